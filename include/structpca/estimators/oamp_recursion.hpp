@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "structpca/model/noise_law.hpp"
+
+namespace structpca {
+
+/// phi(D) for D drawn from the noise's law, on nodes that crowd towards the upper edge, where
+/// 1 / phi is nearly singular close to the threshold.
+Quadrature phi_quadrature(const NoiseLaw& noise, double snr);
+
+/// OAMP's scalar step: E[(phi - 1) / (chi phi + kappa)] / E[1 / (chi phi + kappa)], the strength of
+/// the next field. `phi` holds values of phi as its nodes.
+double oamp_strength(const Quadrature& phi, double chi, double kappa);
+
+}  // namespace structpca

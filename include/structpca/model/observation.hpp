@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+
+#include "structpca/model/basis.hpp"
+#include "structpca/model/chebyshev.hpp"
+#include "structpca/model/linear_algebra.hpp"
+
+namespace structpca {
+
+struct Eigenpair {
+    double value = 0;
+    Vector vector;  ///< Of unit norm, in working coordinates.
+};
+
+/// A function of Y: a series for the bulk of its spectrum, and a value for the top eigenvalue.
+struct SpectralFunction {
+    ChebyshevSeries bulk;
+    double at_top = 0;
+    bool exact = false;  ///< The series is the function itself, also beyond its interval.
+};
+
+class DiagonalObservation;
+
+/// All that an estimator may know of the data: a symmetric matrix Y, held in orthonormal working
+/// coordinates where its products are cheap, and the two changes of basis.
+class Observation : public Basis {
+  public:
+    virtual Index size() const = 0;
+
+    /// out <- Y in, in working coordinates. The two must not overlap.
+    virtual void multiply(const ConstVectorRef& in, VectorRef out) const = 0;
+
+    virtual const Eigenpair& top() const = 0;
+
+    /// out <- function(Y) in, in working coordinates. The two must not overlap.
+    virtual void apply(const SpectralFunction& function, const ConstVectorRef& in,
+                       VectorRef out) const;
+
+    /// Every eigenvalue of Y, decreasing. It costs O(N^2) time or more.
+    virtual Vector eigenvalues() const = 0;
+
+    /// The same Y with its eigenbasis as working coordinates, in O(N^2) memory. The result may
+    /// refer to this observation, which must outlive it.
+    virtual std::unique_ptr<DiagonalObservation> diagonalise() = 0;
+};
+
+}  // namespace structpca
