@@ -3,7 +3,7 @@ project(structpca VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "Bayes-optimal PCA in rotationally invariant noise")
 
 option(STRUCTPCA_CORE_ONLY "Build structpca::core alone, without MPI or HDF5" OFF)
-option(STRUCTPCA_TESTS "Build the tests and benchmarks" OFF)
+option(STRUCTPCA_TESTS "Build the tests; the target `benchmarks` then builds those" OFF)
 option(STRUCTPCA_NATIVE "Tune for this machine's CPU; the binary may not run on others" OFF)
 option(STRUCTPCA_WERROR "Treat warnings as errors" OFF)
 option(STRUCTPCA_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -38,14 +38,17 @@ if(NOT STRUCTPCA_CORE_ONLY)
   target_link_libraries(structpca_io PUBLIC BLAS::BLAS)
 
   structpca_module(sweep sweep)
+  structpca_add_version(structpca_sweep)
   target_link_libraries(structpca_sweep
     PUBLIC structpca::core structpca::io Threads::Threads PRIVATE Boost::headers ZLIB::ZLIB)
 
   structpca_module(cli cli)
-  target_link_libraries(structpca_cli PUBLIC structpca::sweep Boost::program_options)
+  target_link_libraries(structpca_cli PUBLIC structpca::sweep PRIVATE Boost::program_options)
 
   add_executable(structpca src/main.cpp)
-  target_link_libraries(structpca PRIVATE structpca::cli)
+  add_library(structpca_pending STATIC src/pending.cpp)
+  target_include_directories(structpca_pending PRIVATE include)
+  target_link_libraries(structpca PRIVATE structpca::cli structpca_pending)
   structpca_compile_options(structpca)
 endif()
 

@@ -43,3 +43,14 @@ function(structpca_module name)
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
   structpca_compile_options(structpca_${name})
 endfunction()
+
+# Adds the source file that holds the version and the commit.
+function(structpca_add_version target)
+  set(output "${PROJECT_BINARY_DIR}/version.cpp")
+  add_custom_target(structpca_version
+    COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DVERSION=${PROJECT_VERSION}"
+            "-DOUTPUT=${output}" -P "${PROJECT_SOURCE_DIR}/cmake/WriteVersion.cmake"
+    BYPRODUCTS "${output}" COMMENT "Reading the commit" VERBATIM)
+  target_sources(${target} PRIVATE "${output}")
+  add_dependencies(${target} structpca_version)
+endfunction()

@@ -25,7 +25,48 @@ endfunction()
 structpca_unit_tests(model core)
 structpca_unit_tests(estimators core)
 structpca_unit_tests(theory core)
-if(NOT STRUCTPCA_CORE_ONLY)
-  structpca_unit_tests(io io)
-  structpca_unit_tests(sweep sweep)
+if(STRUCTPCA_CORE_ONLY)
+  return()
 endif()
+structpca_unit_tests(io io)
+structpca_unit_tests(sweep sweep)
+
+# bench/<name>.cpp is the program bench_<name>. They are built on request.
+add_custom_target(benchmarks)
+file(GLOB benchmark_sources CONFIGURE_DEPENDS bench/*.cpp)
+foreach(source IN LISTS benchmark_sources)
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(bench_${name} EXCLUDE_FROM_ALL "${source}")
+  target_link_libraries(bench_${name} PRIVATE structpca::sweep)
+  structpca_compile_options(bench_${name})
+  add_dependencies(benchmarks bench_${name})
+endforeach()
+
+# The first python3 on the path is not always the one that has the packages.
+if(NOT STRUCTPCA_PYTHON)
+  execute_process(COMMAND "${PROJECT_SOURCE_DIR}/cmake/find-python" pytest
+                  OUTPUT_VARIABLE python OUTPUT_STRIP_TRAILING_WHITESPACE)
+  if(NOT python)
+    message(FATAL_ERROR
+      "The tests need a python3 with pytest, h5py, xarray, h5netcdf and Matplotlib. "
+      "Run ./quickstart test, or name one with -DSTRUCTPCA_PYTHON=PATH.")
+  endif()
+  set(STRUCTPCA_PYTHON "${python}" CACHE FILEPATH "The Python that runs the tests" FORCE)
+endif()
+
+# Each pytest file is one test. conftest.py lists every skipped case, and CTest prints the list.
+set(skipped "${CMAKE_CURRENT_BINARY_DIR}/skipped.txt")
+file(WRITE "${PROJECT_BINARY_DIR}/CTestCustom.cmake" [[
+set(CTEST_CUSTOM_PRE_TEST "truncate --size=0 tests/skipped.txt")
+set(CTEST_CUSTOM_POST_TEST "cat tests/skipped.txt")
+]])
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     e2e/test_*.py python/test_*.py)
+foreach(script IN LISTS scripts)
+  string(REGEX REPLACE "/test_(.*)\\.py" ".\\1" name "${script}")
+  get_filename_component(folder "${script}" DIRECTORY)
+  add_test(NAME ${name} COMMAND "${STRUCTPCA_PYTHON}" -B -m pytest "${script}"
+           WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
+  set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 900
+    ENVIRONMENT "STRUCTPCA=$<TARGET_FILE:structpca>;STRUCTPCA_SKIP_LIST=${skipped}")
+endforeach()

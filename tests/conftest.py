@@ -1,0 +1,40 @@
+"""Fixtures and skip reporting for every pytest folder. The helpers are in e2e/support.py."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("support")
+
+ALL_SKIPPED = 77  # CTest's SKIP_RETURN_CODE
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    """Every test works in its own tmp_path, so a relative file name is scratch."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    """The folder of the HapMap files, which are not part of the repository."""
+    default = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("STRUCTPCA_DATA", default))
+    if not (folder / "hapmap3_genotypes.npy").exists():
+        pytest.skip("no HapMap data: set STRUCTPCA_DATA to its folder")
+    return folder
+
+
+def pytest_sessionfinish(session, exitstatus):
+    """Under CTest, lists the skipped cases, and marks a file in which nothing ran as skipped."""
+    skip_list = os.environ.get("STRUCTPCA_SKIP_LIST")
+    if not skip_list:
+        return
+    outcomes = session.config.pluginmanager.get_plugin("terminalreporter").stats
+    skipped = outcomes.get("skipped", [])
+    with open(skip_list, "a", encoding="utf-8") as lines:
+        lines.writelines(f"{case.nodeid}: {case.longrepr[2]}\n" for case in skipped)
+    nothing_failed = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
+    if skipped and nothing_failed and "passed" not in outcomes:
+        session.exitstatus = ALL_SKIPPED
