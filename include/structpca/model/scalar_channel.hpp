@@ -4,6 +4,17 @@
 
 namespace structpca {
 
+/// Averages of the posterior mean eta of X given h = s X + sqrt(s) W. Any one determines the other
+/// two, but each is integrated by itself and keeps its digits when tiny.
+struct ScalarChannel {
+    double mmse;       ///< chi, the mean posterior variance.
+    double overlap;    ///< m = E[eta^2] = 1 - chi.
+    double advantage;  ///< kappa = 1 - chi (1 + s): the share of the best linear error it saves.
+};
+
+/// For any strength s >= 0.
+ScalarChannel scalar_channel(const Prior& prior, double strength);
+
 /// mmse(s): the mean posterior variance of X given h = s X + sqrt(s) W.
 double scalar_mmse(const Prior& prior, double strength);
 
