@@ -1,0 +1,107 @@
+#include "structpca/io/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/locale/encoding_utf.hpp>
+#include <optional>
+#include <string_view>
+
+#include "structpca/io/input_error.hpp"
+
+namespace structpca {
+namespace {
+
+/// Where in a two-byte unit the low byte sits, if the text is UTF-16.
+std::optional<std::size_t> utf16_low_byte(std::string_view bytes) {
+    if (bytes.starts_with("\xFF\xFE")) {
+        return 0;
+    }
+    if (bytes.starts_with("\xFE\xFF")) {
+        return 1;
+    }
+    // Without a byte-order mark, a first character from ASCII leaves one zero byte.
+    if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) {
+        return bytes[0] == 0 ? 1 : 0;
+    }
+    return std::nullopt;
+}
+
+std::string from_utf16(std::string_view bytes, std::size_t low, const std::string& origin) {
+    std::u16string units(bytes.size() / 2, u'\0');
+    for (std::size_t i = 0; i < units.size(); ++i) {
+        units[i] = static_cast<char16_t>(static_cast<unsigned char>(bytes[2 * i + low]) |
+                                         static_cast<unsigned char>(bytes[2 * i + 1 - low]) << 8);
+    }
+    if (bytes.size() % 2 != 0) {
+        throw InputError(
+            fmt::format("{}: the file starts like UTF-16 text, but has an odd number "
+                        "of bytes ({}); it is cut short, or is not text",
+                        origin, bytes.size()));
+    }
+    try {
+        return boost::locale::conv::utf_to_utf<char>(units, boost::locale::conv::stop);
+    } catch (const boost::locale::conv::conversion_error&) {
+        throw InputError(origin + ": the file starts like UTF-16 text, but is not valid UTF-16");
+    }
+}
+
+bool is_utf8(std::string_view text) {
+    namespace utf = boost::locale::utf;
+    for (const auto* next = text.begin(); next != text.end();) {
+        const utf::code_point point = utf::utf_traits<char>::decode(next, text.end());
+        if (point == utf::illegal || point == utf::incomplete) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/// Spreadsheets on Windows write their code page. Only labels and comments can be affected.
+std::string from_latin1(std::string_view bytes) {
+    std::string text;
+    text.reserve(bytes.size());
+    for (const char byte : bytes) {
+        boost::locale::utf::utf_traits<char>::encode(static_cast<unsigned char>(byte),
+                                                     std::back_inserter(text));
+    }
+    return text;
+}
+
+void unify_line_ends(std::string& text) {
+    std::size_t kept = text.find('\r');
+    if (kept == std::string::npos) {
+        return;
+    }
+    for (std::size_t i = kept; i < text.size(); ++i) {
+        if (text[i] != '\r') {
+            text[kept++] = text[i];
+        } else if (text[i + 1] != '\n') {
+            text[kept++] = '\n';
+        }
+    }
+    text.resize(kept);
+}
+
+}  // namespace
+
+std::string decode_text(std::string bytes, const std::string& origin) {
+    if (const auto low = utf16_low_byte(bytes)) {
+        bytes = from_utf16(bytes, *low, origin);
+    }
+    if (bytes.starts_with("\xEF\xBB\xBF")) {
+        bytes.erase(0, 3);
+    }
+    unify_line_ends(bytes);
+    if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos) {
+        throw InputError(fmt::format("{}:{}: a zero byte; the file is not text in UTF-8 or UTF-16",
+                                     origin,
+                                     1 + std::count(bytes.data(), bytes.data() + zero, '\n')));
+    }
+    if (!is_utf8(bytes)) {
+        return from_latin1(bytes);
+    }
+    return bytes;
+}
+
+}  // namespace structpca
