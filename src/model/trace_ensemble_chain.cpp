@@ -1,0 +1,207 @@
+#include "trace_ensemble_chain.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace structpca {
+namespace {
+
+constexpr int potential_probes = 200;
+
+/// The tridiagonal matrix with the given eigenvalues whose eigenvectors all have the same first
+/// entry. Each eigenvalue joins as a new first row, and rotations chase the bulge off the end.
+Tridiagonal tridiagonal_with(const std::vector<double>& eigenvalues) {
+    Tridiagonal result;
+    for (double carried : eigenvalues) {
+        const std::size_t size = result.diagonal.size();
+        double link = 1;
+        double bulge = std::sqrt(static_cast<double>(size));
+        double cross = 0;
+        for (std::size_t k = 0; k < size; ++k) {
+            const double norm = std::sqrt(link * link + bulge * bulge);
+            const double c = norm > 0 ? link / norm : 1;
+            const double s = norm > 0 ? bulge / norm : 0;
+            if (k > 0) {
+                result.coupling[k - 1] = norm;
+            }
+            const double row = result.diagonal[k];
+            result.diagonal[k] = c * c * carried + 2 * c * s * cross + s * s * row;
+            link = c * s * (row - carried) + (c * c - s * s) * cross;
+            carried += row - result.diagonal[k];
+            bulge = s * result.coupling[k];
+            cross = c * result.coupling[k];
+        }
+        if (size > 0) {
+            result.coupling.back() = std::abs(link);
+        }
+        result.diagonal.push_back(carried);
+        result.coupling.push_back(0);
+    }
+    return result;
+}
+
+bool convex_on_support(const ChebyshevSeries& slope) {
+    const auto at = [&](int i) {
+        return slope(slope.center + slope.radius * (2.0 * i / potential_probes - 1));
+    };
+    for (int i = 0; i < potential_probes; ++i) {
+        if (at(i + 1) < at(i) - 1e-12) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/// For a convex V the entries vary smoothly along the matrix, and a small one can be stretched.
+/// Otherwise they may oscillate from row to row, in a pattern that local moves would not find.
+Tridiagonal starting_matrix(const NoiseLaw& noise, std::size_t n) {
+    const std::size_t size =
+        convex_on_support(noise.slope_series()) ? std::min<std::size_t>(n, 400) : n;
+    std::vector<double> eigenvalues(size);
+    for (std::size_t i = 0; i < size; ++i) {
+        eigenvalues[i] = (static_cast<double>(i) + 0.5) / static_cast<double>(size);
+    }
+    noise.quantiles(eigenvalues);
+    for (double& value : eigenvalues) {
+        value -= noise.slope_series().center;
+    }
+    Tridiagonal small = tridiagonal_with(eigenvalues);
+    if (size == n) {
+        return small;
+    }
+    Tridiagonal stretched{std::vector<double>(n), std::vector<double>(n)};
+    for (std::size_t k = 0; k < n; ++k) {
+        const double place = static_cast<double>(k * (size - 1)) / static_cast<double>(n - 1);
+        const std::size_t left = std::min(static_cast<std::size_t>(place), size - 2);
+        const double share = place - static_cast<double>(left);
+        stretched.diagonal[k] = std::lerp(small.diagonal[left], small.diagonal[left + 1], share);
+        stretched.coupling[k] = std::lerp(small.coupling[left], small.coupling[left + 1], share);
+    }
+    return stretched;
+}
+
+/// The stiffness of the entries' modes is the density over a semicircle's, and one-entry moves
+/// relax the softest mode in a time that grows as the mean stiffness over the least.
+double stiffness_ratio(const NoiseLaw& noise) {
+    const ChebyshevSeries& slope = noise.slope_series();
+    double least = std::numeric_limits<double>::infinity();
+    double mean = 0;
+    for (int i = 0; i < potential_probes; ++i) {
+        const double angle = std::numbers::pi * (i + 0.5) / potential_probes;
+        const double stiffness =
+            noise.density(slope.center + slope.radius * std::cos(angle)) / std::sin(angle);
+        least = std::min(least, stiffness);
+        mean += stiffness / potential_probes;
+    }
+    return least > 0 ? mean / least : std::numeric_limits<double>::infinity();
+}
+
+/// The series 1 / (1 - z diagonal - z^2 scale rest(z)), to as many terms as `result` holds.
+void corner_resolvent(double diagonal, double scale, std::span<const double> rest,
+                      std::span<double> result) {
+    result[0] = 1;
+    for (std::size_t j = 1; j < result.size(); ++j) {
+        double sum = 0;
+        for (std::size_t i = 2; i <= j; ++i) {
+            sum += rest[i - 2] * result[j - i];
+        }
+        result[j] = diagonal * result[j - 1] + scale * sum;
+    }
+}
+
+}  // namespace
+
+TraceChain::TraceChain(const NoiseLaw& noise, std::size_t n)
+    : sweeps_needed_(static_cast<int>(std::min(120 * stiffness_ratio(noise), 3000.0))),
+      matrix_(starting_matrix(noise, n)),
+      uniforms_(4 * n) {
+    ChebyshevSeries centered = noise.slope_series();
+    centered.center = 0;
+    potential_.push_back(0);
+    for (const double coefficient : centered.monomials()) {
+        potential_.push_back(static_cast<double>(n) / 2 * coefficient /
+                             static_cast<double>(potential_.size()));
+    }
+    const double step = 2 / std::sqrt(static_cast<double>(n));
+    steps_ = {std::vector<double>(n, 2 * step), std::vector<double>(n, step)};
+
+    const std::size_t terms = potential_.size() - 2;
+    after_.assign(n * terms, 0.0);
+    before_.resize(terms);
+    factor_.resize(potential_.size());
+    sums_.resize(potential_.size());
+}
+
+double TraceChain::energy(double diagonal, double coupling, std::span<const double> after) {
+    // Newton's identities give the power sums of 1 - sum_j factor_j z^j.
+    factor_[1] = diagonal;
+    sums_[1] = diagonal;
+    double total = potential_[1] * diagonal;
+    for (std::size_t j = 2; j < potential_.size(); ++j) {
+        factor_[j] = before_[j - 2] + coupling * coupling * after[j - 2];
+        double sum = static_cast<double>(j) * factor_[j];
+        for (std::size_t i = 1; i < j; ++i) {
+            sum += factor_[j - i] * sums_[i];
+        }
+        sums_[j] = sum;
+        total += potential_[j] * sum;
+    }
+    return total;
+}
+
+void TraceChain::sweep(RandomStream& random, bool tuning) {
+    const std::size_t n = matrix_.diagonal.size();
+    const std::size_t terms = before_.size();
+    const auto after = [&](std::size_t k) { return std::span(after_).subspan(k * terms, terms); };
+    for (std::size_t k = n - 1; k > 0; --k) {
+        corner_resolvent(matrix_.diagonal[k], matrix_.coupling[k] * matrix_.coupling[k], after(k),
+                         after(k - 1));
+    }
+    std::fill(before_.begin(), before_.end(), 0.0);
+    random.fill_uniform(uniforms_);
+
+    // Steps of nearly one length waste fewer proposals on tiny moves than Gaussian ones do.
+    const auto jump = [](double uniform) { return uniform < 0.5 ? -0.5 - uniform : uniform; };
+    const auto tune = [tuning](double& step, bool accepted) {
+        if (tuning) {
+            step *= accepted ? 1.1 : 0.95;  // Balanced where about one in three is accepted.
+        }
+    };
+    for (std::size_t k = 0; k < n; ++k) {
+        double& diagonal = matrix_.diagonal[k];
+        double& coupling = matrix_.coupling[k];
+        const auto draws = std::span(uniforms_).subspan(4 * k, 4);
+        double current = energy(diagonal, coupling, after(k));
+
+        const double moved = diagonal + steps_.diagonal[k] * jump(draws[0]);
+        const double proposed = energy(moved, coupling, after(k));
+        const bool accepted = std::log(draws[1]) < current - proposed;
+        if (accepted) {
+            diagonal = moved;
+            current = proposed;
+        }
+        tune(steps_.diagonal[k], accepted);
+        if (k + 1 == n) {
+            break;
+        }
+
+        const double linked = std::abs(coupling + steps_.coupling[k] * jump(draws[2]));
+        const double entropy = static_cast<double>(n - 2 - k) * std::log(linked / coupling);
+        const bool relinked =
+            std::log(draws[3]) < current - energy(diagonal, linked, after(k)) + entropy;
+        if (relinked) {
+            coupling = linked;
+        }
+        tune(steps_.coupling[k], relinked);
+
+        const auto resolvent = std::span(sums_).first(terms);
+        corner_resolvent(diagonal, 1, before_, resolvent);
+        for (std::size_t j = 0; j < terms; ++j) {
+            before_[j] = coupling * coupling * resolvent[j];
+        }
+    }
+}
+
+}  // namespace structpca
