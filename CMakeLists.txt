@@ -35,7 +35,7 @@ if(NOT STRUCTPCA_CORE_ONLY)
   target_link_libraries(structpca_io
     PUBLIC HDF5::HDF5 MPI::MPI_CXX Eigen3::Eigen fmt::fmt PRIVATE ZLIB::ZLIB Boost::headers)
   target_compile_definitions(structpca_io PUBLIC EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
-  target_link_libraries(structpca_io PUBLIC BLAS::BLAS)
+  target_link_libraries(structpca_io PUBLIC BLAS::BLAS PRIVATE hdf5::hdf5_hl)
 
   structpca_module(sweep sweep)
   structpca_add_version(structpca_sweep)
