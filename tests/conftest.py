@@ -1,6 +1,10 @@
 """Fixtures and skip reporting for every pytest folder. The helpers are in e2e/support.py."""
 
+import ctypes
+import fcntl
 import os
+import socket
+import struct
 from pathlib import Path
 
 import pytest
@@ -8,6 +12,21 @@ import pytest
 pytest.register_assert_rewrite("support")
 
 ALL_SKIPPED = 77  # CTest's SKIP_RETURN_CODE
+
+
+def pytest_sessionstart():
+    """Where the system allows it, gives the tests a network that has loopback and nothing else.
+
+    mpirun and srun listen on every interface, whatever they are told to use.
+    """
+    clone_newnet, set_flags, set_address, up = 0x40000000, 0x8914, 0x8916, 1
+    if ctypes.CDLL(None).unshare(clone_newnet) != 0:
+        return
+    with socket.socket() as handle:
+        fcntl.ioctl(handle, set_flags, struct.pack("16sH22x", b"lo", up))
+        # With no address but 127.0.0.1, the resolver tells Slurm that there is no IPv4.
+        alias = struct.pack("16sH2x4s16x", b"lo:1", socket.AF_INET, socket.inet_aton("127.0.0.2"))
+        fcntl.ioctl(handle, set_address, alias)
 
 
 @pytest.fixture(autouse=True)

@@ -93,10 +93,10 @@ def python_module(*arguments, **options):
     return execute([sys.executable, "-m", "structpca", *arguments], **options)
 
 
-def wait_until(condition, timeout=120):
+def wait_until(condition, timeout=120, interval=0.02):
     """Polls until `condition()` is true, and returns its value."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting after {timeout} s"
-        time.sleep(0.02)
+        time.sleep(interval)
     return value
