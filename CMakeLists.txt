@@ -52,6 +52,8 @@ if(NOT STRUCTPCA_CORE_ONLY)
   structpca_compile_options(structpca)
 endif()
 
+include(cmake/Install.cmake)
+
 if(STRUCTPCA_TESTS)
   enable_testing()
   add_subdirectory(tests)

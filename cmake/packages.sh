@@ -1,0 +1,48 @@
+# shellcheck shell=bash disable=SC2034
+# The Debian 12 packages that ./quickstart and .ci/run need, and how they install them.
+
+program_packages=(
+    g++ cmake ninja-build openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libeigen3-dev
+    libboost-program-options-dev libopenblas-openmp-dev liblapacke-dev librandom123-dev
+    libspectra-dev libfmt-dev zlib1g-dev
+    python3 python3-h5py python3-h5netcdf python3-matplotlib python3-xarray
+)
+test_packages=(
+    catch2 python3-pytest python3-pandas python3-scipy dataset-fashion-mnist
+    make git file dpkg-dev python3-build python3-pip python3-setuptools python3-wheel
+)
+# Slurm is here because installing it starts system services, which a user's tests should not do.
+ci_packages=(
+    slurmctld slurmd slurm-client munge
+    clang clang-format clang-tidy libomp-dev libclang-rt-dev shellcheck flake8 mypy
+)
+
+missing_packages() {
+    local package
+    for package in "$@"; do
+        if ! dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2>/dev/null |
+            grep -x installed >/dev/null; then
+            echo "$package"
+        fi
+    done
+}
+
+# Fails without apt, or without root and sudo.
+install_packages() {
+    local missing as_root=()
+    mapfile -t missing < <(missing_packages "$@")
+    ((${#missing[@]} > 0)) || return 0
+    command -v apt-get >/dev/null || return 1
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null || return 1
+        as_root=(sudo)
+        [[ -t 0 ]] || as_root+=(--non-interactive)
+    fi
+    echo "Installing ${missing[*]}" >&2
+    "${as_root[@]}" true || return 1
+    # One unreachable third-party source fails the update, though Debian's own lists are fresh.
+    "${as_root[@]}" apt-get update -qq || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends --no-remove -o DPkg::Lock::Timeout=300 \
+        "${missing[@]}"
+}

@@ -1,0 +1,142 @@
+"""Configuring, installing and packaging, and using what was installed away from the checkout."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from support import BINARY, ROOT, execute
+
+BUILD = BINARY.parent
+SWEEP = ["--snr", "2,3", "--n", 500, "--trials", 2, "--output", "r.h5"]
+
+
+def cached(name, build=BUILD):
+    return re.search(rf"^{name}:\w+=(.*)$", (build / "CMakeCache.txt").read_text(), re.M)[1]
+
+
+def need_tools(*names):
+    for name in names:
+        if shutil.which(name) is None:
+            pytest.skip(f"{name} is not installed")
+
+
+def configure(source, *options, **more):
+    """Configures ./build with the compiler and the libraries of the build under test."""
+    search = re.findall(r"^CMAKE_PREFIX_PATH:.*", (BUILD / "CMakeCache.txt").read_text(), re.M)
+    return execute(["cmake", "-S", source, "-B", "build", "-G", cached("CMAKE_GENERATOR"),
+                    f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}",
+                    *(f"-D{entry}" for entry in search), *options], **more)
+
+
+def sweep_from(prefix):
+    job = prefix / "share" / "structpca" / "jobs" / "quickstart.ini"
+    execute(["mpirun", "-n", 2, prefix / "bin" / "structpca", "run", job, *SWEEP])
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Installed in one place and moved to another, whose name has a space."""
+    folder = tmp_path_factory.mktemp("install")
+    execute(["cmake", "--install", BUILD, "--prefix", folder / "first"])
+    return (folder / "first").rename(folder / "my prefix")
+
+
+def test_nothing_installed_refers_to_the_checkout(prefix):
+    assert (prefix / "share" / "structpca" / "slurm" / "mpi.sbatch").is_file()
+    package = list(prefix.glob("lib*/**/cmake/structpca/*.cmake"))
+    assert package and not any(f"{ROOT}/" in path.read_text() for path in package)
+    libraries = execute(["ldd", prefix / "bin" / "structpca"]).stdout
+    assert f"{ROOT}/" not in libraries and "not found" not in libraries
+
+
+def test_the_example_builds_against_the_installed_package(prefix):
+    configure(prefix / "share" / "structpca" / "examples", f"-Dstructpca_ROOT={prefix}")
+    assert Path(cached("structpca_DIR", Path("build"))).is_relative_to(prefix)
+    execute(["cmake", "--build", "build"])
+    assert "bamp" in execute(["build/own_estimator"]).stdout.lower()
+    assert not re.search("libmpi|libhdf5", execute(["ldd", "build/own_estimator"]).stdout)
+
+
+def test_the_debian_package_names_its_dependencies_and_runs():
+    need_tools("dpkg-deb", "dpkg-shlibdeps", "file")
+    execute(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", Path.cwd()])
+    [package] = Path().glob("structpca_*.deb")
+    depends = execute(["dpkg-deb", "--field", package, "Depends"]).stdout
+    for name in ("openmpi-bin", "libhdf5-openmpi", "libopenblas0-openmp", "program-options"):
+        assert name in depends
+    execute(["dpkg-deb", "--extract", package, "root"])
+    sweep_from(Path("root", "usr"))
+
+
+def build_wheel(repository):
+    pytest.importorskip("build.__main__")
+    execute([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", "dist",
+             repository / "src" / "python"])
+    [wheel] = Path("dist").glob("structpca-*.whl")
+    return wheel
+
+
+def publish_in_git(repository):
+    need_tools("git")
+    git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Add the package"]):
+        execute([*git, *words])
+    return f"git+{repository.as_uri()}#subdirectory=src/python"
+
+
+@pytest.mark.parametrize("route", [build_wheel, publish_in_git])
+def test_the_installed_python_package_plots_the_installed_programs_sweep(prefix, tmp_path, route):
+    for module in ("setuptools", "wheel", "pip"):
+        if execute([sys.executable, "-c", f"import {module}"], status=None).returncode != 0:
+            pytest.skip(f"Python has no {module}")
+    repository = tmp_path / "repository"
+    shutil.copytree(ROOT / "src" / "python", repository / "src" / "python",
+                    ignore=shutil.ignore_patterns("build", "*.egg-info", "__pycache__"))
+    execute([sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
+             "--no-build-isolation", "--target", "site", route(repository)],
+            env={"PYTHONPATH": None})
+    shutil.rmtree(repository)
+    assert Path("site", "structpca", "py.typed").exists()
+    sweep_from(prefix)
+    execute([sys.executable, "-m", "structpca", "plot", "r.h5", "-o", "r.png"],
+            env={"PYTHONPATH": "site"})
+    assert Path("r.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.fixture
+def serial_hdf5(tmp_path):
+    """The h5cc of a serial HDF5, as far as CMake can tell."""
+    root = tmp_path / "serial"
+    (root / "bin").mkdir(parents=True)
+    (root / "H5pubconf.h").write_text('#define H5_VERSION "1.10.8"\n')
+    (root / "hdf5.h").write_text('#include "H5pubconf.h"\n')
+    wrapper = root / "bin" / "h5cc"
+    wrapper.write_text(f"""#!/bin/sh
+case $1 in
+-showconfig) printf 'HDF5 Version: 1.10.8\\nParallel HDF5: no\\n' ;;
+*) echo cc -I{root} -L{Path(cached('HDF5_C_LIBRARY_hdf5')).parent} -lhdf5 ;;
+esac
+""")
+    wrapper.chmod(0o755)
+    return wrapper
+
+
+def test_the_default_build_takes_parallel_hdf5_and_runs_on_any_cpu(serial_hdf5):
+    configure(ROOT, f"-DCMAKE_PROGRAM_PATH={serial_hdf5.parent}")
+    assert cached("HDF5_C_COMPILER_EXECUTABLE", Path("build")) != str(serial_hdf5)
+    commands = Path("build", "compile_commands.json").read_text()
+    assert "-march" not in commands and "-mavx" not in commands
+
+
+def test_a_serial_hdf5_is_refused_with_the_remedy(serial_hdf5):
+    result = configure(ROOT, f"-DHDF5_C_COMPILER_EXECUTABLE={serial_hdf5}", status=1)
+    assert "is serial" in " ".join(result.stderr.split()) and "HDF5_ROOT" in result.stderr
+
+
+def test_quickstart_lists_what_to_get_where_it_cannot_install(tmp_path):
+    for tool in ("cat", "dirname", "echo", "grep", "xargs"):
+        Path(tool).symlink_to(shutil.which(tool))
+    result = execute([ROOT / "quickstart"], env={"PATH": tmp_path}, status=1)
+    assert "libhdf5-openmpi-dev" in result.stderr and "load modules" in result.stderr
