@@ -62,6 +62,14 @@ if(NOT STRUCTPCA_PYTHON)
   set(STRUCTPCA_PYTHON "${python}" CACHE FILEPATH "The Python that runs the tests" FORCE)
 endif()
 
+# The matrix readers are tested on files that NumPy, SciPy, pandas and h5py write.
+set(samples "${CMAKE_CURRENT_BINARY_DIR}/matrix-samples")
+add_test(NAME setup.matrix_samples
+         COMMAND "${STRUCTPCA_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/io/write_samples.py" "${samples}")
+set_tests_properties(setup.matrix_samples PROPERTIES FIXTURES_SETUP matrix_samples)
+set_tests_properties(unit.io PROPERTIES FIXTURES_REQUIRED matrix_samples)
+target_compile_definitions(test_io PRIVATE STRUCTPCA_MATRIX_SAMPLES="${samples}")
+
 # Each pytest file is one test. conftest.py lists every skipped case, and CTest prints the list.
 set(skipped "${CMAKE_CURRENT_BINARY_DIR}/skipped.txt")
 file(WRITE "${PROJECT_BINARY_DIR}/CTestCustom.cmake" [[

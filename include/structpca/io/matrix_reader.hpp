@@ -13,8 +13,12 @@ struct Table {
     std::vector<std::string> column_labels;  ///< Likewise.
 
     /// How far the file's precision may have moved an entry v: absolute + relative |v|.
+    /// Both are 0 for a table of integers.
     double relative_rounding = 0;
     double absolute_rounding = 0;
+
+    /// What the reader decided where the file could be read in two ways. Show these to the user.
+    std::vector<std::string> notes;
 };
 
 /// Reads a file in any supported format, or `file.h5:/dataset`. Throws InputError.

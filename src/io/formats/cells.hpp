@@ -1,0 +1,62 @@
+#pragma once
+
+// Text as lines and cells, and what a cell looks like.
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace structpca {
+
+struct Line {
+    std::size_t number;  ///< From 1.
+    std::string_view text;
+};
+
+/// Hands out the lines of a text that hold more than blanks.
+class LineReader {
+  public:
+    explicit LineReader(std::string_view text) : rest_(text) {}
+    std::optional<Line> next();
+
+  private:
+    std::string_view rest_;
+    std::size_t number_ = 0;
+};
+
+struct Cell {
+    std::string_view text;  ///< Without the blanks and quotes around it.
+    bool quoted = false;
+};
+
+using Cells = std::vector<Cell>;
+
+/// The first `most` cells of a line, less the empty ones at its end. The delimiter ' ' stands for
+/// any run of blanks. A cell in double quotes may hold the delimiter.
+Cells split_cells(std::string_view line, char delimiter,
+                  std::size_t most = std::numeric_limits<std::size_t>::max());
+
+/// A cell's text with its inner quotes unescaped.
+std::string cell_label(const Cell& cell);
+
+enum class CellKind {
+    missing,  ///< Empty, NA, NaN, Inf, #DIV/0! and the like.
+    integer,  ///< Digits alone, perhaps signed.
+    decimal,  ///< Any other number, also a malformed one such as 1.234,5.
+    word,
+};
+
+CellKind cell_kind(std::string_view text);
+
+std::string_view trim_blanks(std::string_view text);
+std::string lower_ascii(std::string_view text);
+std::optional<std::uint64_t> parse_count(std::string_view text);
+
+/// A number with a decimal point or comma, perhaps with Fortran's exponent or a typographic minus.
+/// One too large for a double is infinite.
+std::optional<double> parse_decimal(std::string_view text);
+
+}  // namespace structpca

@@ -1,0 +1,136 @@
+#include "source.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+
+#include "structpca/io/input_error.hpp"
+
+namespace structpca {
+namespace {
+
+/// A path may hold colons itself, so the dataset starts at the first colon that follows a file.
+std::size_t dataset_colon(const std::string& location) {
+    std::error_code ignored;
+    if (std::filesystem::exists(location, ignored)) {
+        return std::string::npos;
+    }
+    std::size_t colon = location.find(':');
+    while (colon != std::string::npos &&
+           !std::filesystem::is_regular_file(location.substr(0, colon), ignored)) {
+        colon = location.find(':', colon + 1);
+    }
+    return colon;
+}
+
+}  // namespace
+
+Source::Source(const std::string& location) : path_(location) {
+    if (const std::size_t colon = dataset_colon(location); colon != std::string::npos) {
+        path_ = location.substr(0, colon);
+        dataset_ = location.substr(colon + 1);
+    }
+    std::error_code ignored;
+    if (std::filesystem::is_directory(path_, ignored)) {
+        refuse("this is a folder; name a file");
+    }
+    file_.reset(gzopen(path_.c_str(), "rb"));
+    if (!file_) {
+        refuse(fmt::format("cannot open the file: {}", std::strerror(errno)));
+    }
+    gzbuffer(file_.get(), 1U << 16);
+    gzipped_ = gzdirect(file_.get()) == 0;
+    if (!gzipped_ && std::filesystem::is_regular_file(path_, ignored)) {
+        size_ = std::filesystem::file_size(path_);
+    }
+    head_.resize(8192);
+    head_.resize(read_file(head_.data(), head_.size()));
+    if (head_.empty()) {
+        refuse("the file is empty");
+    }
+}
+
+std::optional<std::uint64_t> Source::remaining() const {
+    if (!size_) {
+        return std::nullopt;
+    }
+    return *size_ - std::min(position_, *size_);
+}
+
+std::size_t Source::read_file(char* buffer, std::size_t count) {
+    const std::size_t got = gzfread(buffer, 1, count, file_.get());
+    int status = Z_OK;
+    gzerror(file_.get(), &status);
+    if (status == Z_ERRNO) {
+        refuse(fmt::format("cannot read the file: {}", std::strerror(errno)));
+    }
+    if (status != Z_OK) {
+        refuse(fmt::format("the gzip data is {} after {} bytes of content",
+                           status == Z_BUF_ERROR ? "cut short" : "damaged", gztell(file_.get())));
+    }
+    return got;
+}
+
+std::size_t Source::read(char* buffer, std::size_t count) {
+    std::size_t got = position_ < head_.size() ? head_.copy(buffer, count, position_) : 0;
+    got += read_file(buffer + got, count - got);
+    position_ += got;
+    return got;
+}
+
+std::string Source::read_header(std::size_t count) {
+    std::string bytes(count, '\0');
+    if (read(bytes.data(), count) < count) {
+        refuse(fmt::format("the file is cut short inside its header, at byte {}", position_));
+    }
+    return bytes;
+}
+
+std::string Source::read_rest() {
+    std::string bytes;
+    bytes.reserve(remaining().value_or(0));
+    std::string block(1U << 16, '\0');
+    while (const std::size_t got = read(block.data(), block.size())) {
+        bytes.append(block, 0, got);
+    }
+    return bytes;
+}
+
+Eigen::MatrixXd Source::allocate(std::uint64_t rows, std::uint64_t columns) const {
+    if (rows == 0 || columns == 0) {
+        refuse(fmt::format("the matrix is {} x {}, so it holds no value", rows, columns));
+    }
+    const double needed = static_cast<double>(rows) * static_cast<double>(columns) * sizeof(double);
+    const auto memory = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    if (needed > memory) {
+        refuse(fmt::format("a {} x {} matrix needs {:.3g} GB, and this machine has {:.3g} GB", rows,
+                           columns, needed / 1e9, memory / 1e9));
+    }
+    return Eigen::MatrixXd(rows, columns);
+}
+
+void Source::refuse(std::string_view problem) const {
+    throw InputError(
+        fmt::format("{}{}{}: {}", path_, dataset_.empty() ? "" : ":", dataset_, problem));
+}
+
+void Source::refuse(std::size_t line, std::string_view problem) const {
+    throw InputError(fmt::format("{}:{}: {}", path_, line, problem));
+}
+
+std::string excerpt(std::string_view text) {
+    std::size_t length = std::min<std::size_t>(text.size(), 40);
+    while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) {
+        --length;  // Not in the middle of a UTF-8 character.
+    }
+    std::string shown(text.substr(0, length));
+    std::replace_if(
+        shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    return fmt::format("\"{}{}\"", shown, length < text.size() ? "..." : "");
+}
+
+}  // namespace structpca
