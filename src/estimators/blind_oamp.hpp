@@ -1,0 +1,31 @@
+#pragma once
+
+#include "structpca/estimators/blind.hpp"
+#include "structpca/estimators/prior_fit.hpp"
+
+namespace structpca {
+
+/// One posterior mean, and the field that it came from.
+struct BlindIterate {
+    Vector field;  ///< At unit power.
+    double expected_strength;
+    PriorFit fit;
+    Vector mean;
+    Vector variance;
+    double mean_variance;
+};
+
+struct BlindRun {
+    BlindIterate best;  ///< The iterate of least posterior variance.
+    int iterations = 1;
+    bool settled = true;  ///< It stopped by itself, not at the limit.
+
+    /// It stopped because an iterate lay along another eigenvector far more than chance allows.
+    bool entangled = false;
+};
+
+/// Runs OAMP from `top`, which is `sign` sqrt(N) times the first eigenvector of `eigenbasis`.
+BlindRun run_blind_oamp(Basis& eigenbasis, const LearnedSpectrum& spectrum, const Vector& top,
+                        double sign, const BlindOptions& options);
+
+}  // namespace structpca

@@ -1,0 +1,153 @@
+#include "structpca/estimators/learned_spectrum.hpp"
+
+#include <fmt/format.h>
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <vector>
+
+#include "structpca/estimators/detection.hpp"
+
+namespace structpca {
+namespace {
+
+/// The level at which low eigenvalues are left out of the bulk.
+constexpr double low_outlier_level = 1e-3;
+
+void measure_spike(LearnedSpectrum& spectrum, Index outliers) {
+    const Index n = spectrum.values.size();
+    const Eigen::ArrayXd distances = spectrum.values[0] - spectrum.values.array();
+    const Eigen::ArrayXd resolvent =
+        distances.tail(n - outliers).max(std::numeric_limits<double>::epsilon()).inverse();
+    const double stieltjes = resolvent.mean();
+    spectrum.snr = 1 / stieltjes;
+
+    // Another spike takes a share of the eigenvector too, at most as much as this one keeps.
+    const Eigen::ArrayXd rivals =
+        static_cast<double>(n) * distances.segment(1, outliers - 1).square();
+    const double spread = (resolvent - stieltjes).square().mean() +
+                          rivals.max(spectrum.snr * spectrum.snr).inverse().sum();
+    spectrum.overlap = stieltjes * stieltjes / (stieltjes * stieltjes + spread);
+    spectrum.miss = spread / (stieltjes * stieltjes + spread);
+}
+
+Vector scaled_to_miss(Vector phi, const LearnedSpectrum& spectrum) {
+    phi = phi.cwiseMax(1e-6);
+    const auto n = static_cast<double>(spectrum.values.size());
+    return phi * (phi.cwiseInverse().sum() / (n * spectrum.miss));
+}
+
+/// The coefficients of V', the constant first; empty if the moments do not determine them.
+std::vector<double> solve_loop_equations(const Vector& bulk, int degree) {
+    Vector moments(2 * degree + 1);
+    Eigen::ArrayXd power = Eigen::ArrayXd::Ones(bulk.size());
+    for (double& moment : moments) {
+        moment = power.mean();
+        power *= bulk.array();
+    }
+    Matrix hankel(degree + 1, degree + 1);
+    Vector products(degree + 1);
+    for (int j = 0; j <= degree; ++j) {
+        hankel.col(j) = moments.segment(j, degree + 1);
+        products[j] = moments.head(j).dot(moments.head(j).reverse());
+    }
+    const Eigen::LLT<Matrix> factors(hankel);
+    if (factors.info() != Eigen::Success) {
+        return {};
+    }
+    const Vector slope = factors.solve(products);
+    return {slope.begin(), slope.end()};
+}
+
+}  // namespace
+
+LearnedSpectrum learn_spectrum(const Vector& eigenvalues, Index outliers) {
+    const Index n = eigenvalues.size();
+    const double largest = eigenvalues.cwiseAbs().maxCoeff();
+    const double unit = largest > 0 ? largest : 1;
+    const Vector values = eigenvalues / unit;
+    const Index low = test_for_spike(-values.reverse(), low_outlier_level).outliers;
+    const auto bulk = values.segment(outliers, n - outliers - low).array();
+    const double mean = bulk.mean();
+    const double sd =
+        std::max(std::sqrt((bulk - mean).square().mean()), std::numeric_limits<double>::epsilon());
+
+    LearnedSpectrum spectrum;
+    spectrum.noise_mean = mean * unit;
+    spectrum.noise_sd = std::max(sd * unit, std::numeric_limits<double>::min());
+    spectrum.values = (values.array() - mean) / sd;
+    spectrum.bulk = (bulk - mean) / sd;
+    if (outliers > 0) {
+        measure_spike(spectrum, outliers);
+    }
+    return spectrum;
+}
+
+Vector empirical_phi(const LearnedSpectrum& spectrum) {
+    const Index count = spectrum.values.size() - 1;
+    const double* rest = spectrum.values.data() + 1;
+    const double width = 1 / std::sqrt(static_cast<double>(count));
+    const double scale = spectrum.snr / static_cast<double>(count);
+    Vector phi(count);
+#pragma omp parallel for if (count > 2000)
+    for (Index i = 0; i < count; ++i) {
+        double real = 0;
+        double imaginary = 0;
+#pragma omp simd reduction(+ : real, imaginary)
+        for (Index j = 0; j < count; ++j) {
+            const double distance = rest[i] - rest[j];
+            const double kernel = 1 / (distance * distance + width * width);
+            real += distance * kernel;
+            imaginary += width * kernel;
+        }
+        phi[i] = std::pow(1 - scale * real, 2) + std::pow(scale * imaginary, 2);
+    }
+    return scaled_to_miss(phi, spectrum);
+}
+
+Vector phi_of_law(const LearnedSpectrum& spectrum, const NoiseLaw& noise) {
+    Vector phi = spectrum.values.tail(spectrum.values.size() - 1);
+    for (double& value : phi) {
+        value = noise.phi(spectrum.snr, std::clamp(value, noise.lower_edge(), noise.upper_edge()));
+    }
+    return scaled_to_miss(phi, spectrum);
+}
+
+bool law_fits(const LearnedSpectrum& spectrum, const NoiseLaw& noise) {
+    const auto count = static_cast<double>(spectrum.bulk.size());
+    double distance = 0;
+    double above = 0.5;
+    for (const double value : spectrum.bulk) {
+        const double below = noise.cdf(std::clamp(value, noise.lower_edge(), noise.upper_edge()));
+        distance = std::max(distance, std::abs(1 - above / count - below));
+        above += 1;
+    }
+    // Matching the mean and the variance takes up much of the usual sampling error. The constant
+    // lets pass a law that is close enough to cost nothing.
+    return distance < 0.01 + 1.2 / std::sqrt(count);
+}
+
+NoiseLaw learn_potential(const LearnedSpectrum& spectrum, int degree) {
+    if (degree < 1 || degree > highest_learned_degree || degree % 2 == 0) {
+        throw std::invalid_argument(
+            fmt::format("the degree of V' must be odd and at most {}", highest_learned_degree));
+    }
+    for (; degree > 1; degree -= 2) {
+        const std::vector<double> slope = solve_loop_equations(spectrum.bulk, degree);
+        if (slope.empty()) {
+            continue;
+        }
+        try {
+            return NoiseLaw::from_polynomial(
+                fmt::format("polynomial:{:.6g}", fmt::join(slope, ":")), slope);
+        } catch (const std::invalid_argument&) {
+            continue;
+        }
+    }
+    return NoiseLaw::from_polynomial("polynomial:0:1", {0, 1});
+}
+
+}  // namespace structpca
