@@ -22,7 +22,7 @@ ChebyshevSeries chebyshev_from_monomials(const std::vector<double>& monomials, d
                                          double radius);
 
 /// Interpolates `function` on center +- radius, with as many terms as it takes for them to fall
-/// under `tolerance` times the largest, and at most `max_terms`.
+/// under `tolerance` times its largest value, and at most `max_terms`.
 ChebyshevSeries chebyshev_fit(const std::function<double(double)>& function, double center,
                               double radius, double tolerance, int max_terms);
 

@@ -30,9 +30,6 @@ Vector draw_signal(const Prior& prior, Index n, SignalKind kind, RandomStream ra
 Instance draw_instance(const SpikedModel& model, Index n, const Sampling& sampling,
                        std::int64_t trial, Index products = 32);
 
-/// Y as an explicit symmetric matrix in the signal's coordinates. It costs O(N^3).
-Matrix explicit_matrix(Observation& observation);
-
 /// How close an estimate u is to the signal x.
 struct Score {
     double mse;      ///< |x x^T - u u^T|_F^2 / (2 N^2)

@@ -12,6 +12,11 @@ using MatrixRef = Eigen::Ref<Matrix>;
 using ConstVectorRef = Eigen::Ref<const Vector>;
 using ConstMatrixRef = Eigen::Ref<const Matrix>;
 
+struct Eigenpair {
+    double value = 0;
+    Vector vector;  ///< Of unit norm.
+};
+
 /// Eigenvalues in decreasing order, and the matching unit eigenvectors as columns.
 struct Eigensystem {
     Vector values;

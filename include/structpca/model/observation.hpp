@@ -8,11 +8,6 @@
 
 namespace structpca {
 
-struct Eigenpair {
-    double value = 0;
-    Vector vector;  ///< Of unit norm, in working coordinates.
-};
-
 /// A function of Y: a series for the bulk of its spectrum, and a value for the top eigenvalue.
 struct SpectralFunction {
     ChebyshevSeries bulk;
@@ -31,6 +26,7 @@ class Observation : public Basis {
     /// out <- Y in, in working coordinates. The two must not overlap.
     virtual void multiply(const ConstVectorRef& in, VectorRef out) const = 0;
 
+    /// The largest eigenvalue, and its eigenvector in working coordinates.
     virtual const Eigenpair& top() const = 0;
 
     /// out <- function(Y) in, in working coordinates. The two must not overlap.
@@ -39,6 +35,9 @@ class Observation : public Basis {
 
     /// Every eigenvalue of Y, decreasing. It costs O(N^2) time or more.
     virtual Vector eigenvalues() const = 0;
+
+    /// Y as an explicit symmetric matrix in the signal's coordinates. It costs up to O(N^3).
+    virtual Matrix matrix();
 
     /// The same Y with its eigenbasis as working coordinates, in O(N^2) memory. The result may
     /// refer to this observation, which must outlive it.

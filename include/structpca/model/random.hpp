@@ -6,7 +6,7 @@
 
 namespace structpca {
 
-/// A counter-based random stream (Philox). What it yields depends on its key and on the calls made
+/// A counter-based random stream (Threefry). What it yields depends on its key and on the calls made
 /// so far, never on the thread count. It is also a standard uniform random bit generator.
 class RandomStream {
   public:

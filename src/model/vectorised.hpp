@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cmath>
+
+// glibc has vector versions of these functions, but announces them only under -ffast-math.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+extern "C" {
+__attribute__((simd("notinbranch"))) double exp(double) noexcept;
+__attribute__((simd("notinbranch"))) double log(double) noexcept;
+__attribute__((simd("notinbranch"))) double cos(double) noexcept;
+}
+#endif
+
+namespace structpca {
+
+#if defined(__x86_64__) && !defined(__AVX2__)
+
+template <class Body>
+__attribute__((target("avx512f,avx512dq,avx512vl,avx2,fma"), flatten)) void run_with_avx512(
+    const Body& body) {
+    body();
+}
+
+template <class Body>
+__attribute__((target("avx2,fma"), flatten)) void run_with_avx2(const Body& body) {
+    body();
+}
+
+/// Runs body(), inlined into a copy compiled for the widest vectors that this CPU has. This is how
+/// one portable binary reaches vector speed.
+template <class Body>
+void vectorised(const Body& body) {
+    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq")) {
+        run_with_avx512(body);
+    } else if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+        run_with_avx2(body);
+    } else {
+        body();
+    }
+}
+
+#else
+
+template <class Body>
+void vectorised(const Body& body) {
+    body();
+}
+
+#endif
+
+}  // namespace structpca
