@@ -14,7 +14,7 @@ namespace {
 /// Two random words. `domain` keeps the derivation of keys apart from the draws.
 inline threefry2x64_ctr_t random_words(std::uint64_t key, std::uint64_t counter,
                                        std::uint64_t domain = 0) {
-    return threefry2x64(threefry2x64_ctr_t{{counter, domain}}, threefry2x64_key_t{{key, 0}});
+    return threefry2x64_R(threefry2x64_rounds, {{counter, domain}}, {{key, 0}});
 }
 
 /// The midpoint of one of 2^52 cells of (0, 1). Setting the bits vectorises; a conversion does not.

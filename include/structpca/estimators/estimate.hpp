@@ -26,8 +26,10 @@ struct RunOptions {
     /// The informed start's u^1, from `draw_informed_start`. Needed if the schedule is informed.
     Vector informed_start;
 
-    /// A method has converged, and stops, once |u^(t+1) - u^t|^2 / N falls under this.
-    double tolerance = 1e-9;
+    /// A method has converged if its last |u^(t+1) - u^t|^2 / N is under `tolerance`. It stops
+    /// early once that falls under `stopping_tolerance`.
+    double tolerance = 1e-6;
+    double stopping_tolerance = 1e-10;
 
     bool keep_variances = false;
 

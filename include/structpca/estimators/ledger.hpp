@@ -58,22 +58,31 @@ class Ledger {
     const Vector& means() const { return means_; }            ///< mu
     const Matrix& covariance() const { return covariance_; }  ///< Sigma
 
+    /// The number of nodes of rho that a ledger uses, and as many of nu.
+    static int node_count(const NoiseLaw& noise, double snr, AmpVariant variant, int steps);
+
   private:
+    void open(double alignment, Matrix iterate);
     void record_product(Matrix row);
+    double free_cumulant(std::size_t order);
 
     bool memory_;
     double cutoff_;
-    Index bulk_nodes_ = 0;  ///< A row holds rho's nodes, then nu's, with the outlier last.
+    Index nodes_;  ///< A row holds so many nodes of rho, then as many of nu, the outlier first.
     Vector bulk_weights_;
     Vector signal_weights_;
     Vector transform_;  ///< F on the nodes.
 
-    /// Rows U_t and P_t: one column of node values per innovation.
-    std::vector<Matrix> iterates_;
-    std::vector<Matrix> products_;
-    std::vector<Vector> derivatives_;   ///< Phi's row for each u.
-    std::vector<Index> innovation_of_;  ///< For each u; -1 after a linear step.
-    std::vector<Vector> along_signal_;  ///< P_t alpha - mu_t on nu's nodes.
+    /// Rows have one column of node values per innovation.
+    std::vector<Matrix> iterates_;      ///< U of each u that has an innovation.
+    std::vector<Vector> derivatives_;   ///< Its row of Phi.
+    std::vector<Matrix> products_;      ///< P of each f.
+    std::vector<Vector> along_signal_;  ///< Its P alpha - mu on nu's nodes.
+    std::size_t linear_steps_ = 0;      ///< Since the last posterior mean.
+
+    /// The free cumulants of F(D), and on rho's nodes the polynomials that yield them.
+    std::vector<double> cumulants_;
+    std::vector<Vector> cumulant_rows_;
 
     Vector alignments_;
     Matrix gram_;

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "structpca/estimators/estimate.hpp"
+
+namespace structpca {
+
+/// What every iterative method of one run starts from.
+struct Opening {
+    enum class Kind {
+        eigenvector,
+        informed,
+        prior_mean,  ///< The spectral start without an outlier.
+    };
+
+    Kind kind;
+
+    /// The model at the instance's own snr, 1 / G(top eigenvalue), where there is an outlier. J is
+    /// so steep there that the nominal snr would derail some runs.
+    SpikedModel model;
+    std::optional<Outlier> outlier;
+
+    /// +1 or -1: the likelier sign of the top eigenvector.
+    double sign = 1;
+
+    /// For the other two kinds: u^1 in working coordinates, of power 1, and E[X u^1].
+    Vector vector;
+    double overlap = 0;
+};
+
+/// Whether the snr is above the threshold and the top eigenvalue beyond the noise's support.
+bool has_outlier(const Observation& observation, const SpikedModel& model);
+
+/// `top` is the top eigenvector in the signal's coordinates; only the spectral start reads it.
+Opening choose_opening(Observation& observation, const SpikedModel& model,
+                       const RunOptions& options, const ConstVectorRef& top);
+
+}  // namespace structpca

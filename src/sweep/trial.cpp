@@ -1,0 +1,142 @@
+#include "structpca/sweep/trial.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "structpca/estimators/estimate.hpp"
+#include "structpca/estimators/ledger.hpp"
+#include "structpca/model/instance.hpp"
+
+namespace structpca {
+namespace {
+
+/// What a trial holds and does if no estimator stops early.
+struct Workload {
+    double basis_products = 2;  ///< Changes of basis: the signal's and the eigenvector's first.
+    double vectors = 8;         ///< Of N entries, outside the basis.
+    double passes = 50;         ///< Over such a vector, outside the basis.
+    double matrix_products = 30;
+    double ledger_entries = 0;
+    double ledger_operations = 0;
+    bool diagonalises = false;
+};
+
+Workload workload_of(const NoiseLaw& noise, const TrialPlan& plan) {
+    const double iterations = plan.schedule.iterations;
+    Workload load;
+    for (const Method method : plan.estimators) {
+        const MethodInfo& info = method_info(method);
+        load.vectors += 1;
+        if (info.engine == Engine::blind) {
+            load.diagonalises = true;
+            load.basis_products += 60;
+        } else if (info.engine == Engine::oamp) {
+            load.basis_products += 2 * iterations - 1;
+            load.vectors += 2;
+            load.matrix_products += 20 * iterations;
+        } else if (info.engine == Engine::amp) {
+            const int steps = plan.schedule.iterations *
+                              (info.variant.alternating ? period_for(plan.schedule, noise) : 1);
+            const double nodes = Ledger::node_count(noise, 0, info.variant, steps);
+            load.basis_products += 2 * iterations - 1;
+            load.vectors += iterations + steps + 2;
+            load.passes += steps * (iterations + steps);
+            load.matrix_products += steps * (info.variant.preprocessed ? nodes / steps : 1);
+            load.ledger_entries += nodes * iterations * (iterations + steps) + 5.0 * steps * steps;
+            load.ledger_operations += steps * iterations * steps * (nodes + steps);
+        }
+    }
+    return load;
+}
+
+}  // namespace
+
+TrialResult run_trial(const SpikedModel& model, std::int64_t n, std::int64_t trial,
+                      const TrialPlan& plan) {
+    const auto products = static_cast<Index>(workload_of(model.noise, plan).basis_products);
+    const Instance instance =
+        draw_instance(model, n, plan.sampling, trial,
+                      std::min<Index>(products, n) + std::ssize(plan.estimators) + 1);
+    const std::size_t iterations = plan.schedule.iterations;
+    const std::size_t count = plan.estimators.size();
+
+    // Until a method reports, its estimate is 0.
+    TrialResult result;
+    result.top_eigenvalue = instance.observation->top().value;
+    result.mse.assign(count, 0.5);
+    result.overlap.assign(count, 0);
+    result.mse_by_iteration.assign(count * iterations, 0.5);
+
+    RunOptions options;
+    options.schedule = plan.schedule;
+    if (plan.schedule.informed) {
+        options.informed_start =
+            draw_informed_start(instance.signal, *plan.schedule.informed,
+                                trial_stream(model, n, plan.sampling.seed, trial).child("start"));
+    }
+    options.on_iteration = [&](std::size_t place, int iteration, const ConstVectorRef& estimate) {
+        const Score quality = score(instance.signal, estimate);
+        result.mse[place] = quality.mse;
+        result.overlap[place] = quality.overlap;
+        double* const row = &result.mse_by_iteration[place * iterations];
+        std::fill(row + iteration, row + iterations, quality.mse);
+    };
+    for (const Estimate& estimate :
+         run_estimators(*instance.observation, model, plan.estimators, options)) {
+        result.status.push_back(estimate.status);
+    }
+
+    if (plan.store_eigenvalues) {
+        for (const double eigenvalue : instance.observation->eigenvalues()) {
+            result.eigenvalues.push_back(eigenvalue);
+            result.preprocessed_eigenvalues.push_back(1 - model.noise.phi(model.snr, eigenvalue));
+        }
+    }
+    return result;
+}
+
+double trial_bytes(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan) {
+    const Workload load = workload_of(noise, plan);
+    const auto size = static_cast<double>(n);
+    double columns = load.vectors + (plan.store_eigenvalues ? 10 : 0);
+    if (plan.sampling.basis == BasisKind::haar_dense) {
+        columns += (load.diagonalises ? 4 : 2) * size;
+    } else {
+        columns += load.diagonalises ? 2 * size : 0;
+        columns += plan.sampling.basis == BasisKind::haar ? 2 * std::min(load.basis_products, size)
+                                                          : 0;
+    }
+    return sizeof(double) * (columns * size + load.ledger_entries);
+}
+
+double trial_cost(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan) {
+    // Seconds per entry of a pass over memory, and per operation of a matrix product.
+    constexpr double entry = 4e-10;
+    constexpr double operation = 2e-11;
+    const Workload load = workload_of(noise, plan);
+    const auto size = static_cast<double>(n);
+    const double products = load.basis_products;
+    double seconds = 1e-5 * products + entry * (load.ledger_operations +
+                                                size * (load.passes + 30 * products +
+                                                        6 * load.matrix_products));
+    switch (plan.sampling.basis) {
+        case BasisKind::haar:
+            seconds += entry * size * products * std::min(products, size);
+            break;
+        case BasisKind::haar_dense:
+            seconds += size * size * (3 * operation * size + entry * load.matrix_products);
+            break;
+        case BasisKind::hadamard:
+            seconds += entry * size * products * std::log2(size);
+            break;
+        case BasisKind::data:
+            seconds += entry * size * size * products;
+            break;
+    }
+    if (load.diagonalises || plan.store_eigenvalues) {
+        seconds += 100 * entry * size * size;
+    }
+    return seconds;
+}
+
+}  // namespace structpca
