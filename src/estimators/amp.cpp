@@ -8,7 +8,8 @@
 namespace structpca {
 namespace {
 
-/// The covariance of the f's comes from averages over N entries, so its small eigenvalues are noise.
+/// The covariance of the f's comes from averages over N entries, so its small eigenvalues are
+/// noise.
 constexpr double covariance_cutoff = 1e-6;
 
 /// The engine behind `fan`, `zhong`, `bamp`, `bamp-memory` and `amp-ap`. It holds the vectors, and

@@ -128,7 +128,9 @@ Estimate spectral_estimate(Vector top, const Observation& observation, const Spi
     const auto outlier = model.noise.outlier(model.snr);
     const double overlap = outlier ? outlier->overlap : 0;
     assign_scaled(top, std::sqrt(overlap * static_cast<double>(top.size())), top);
-    return {std::move(top), {}, outlier ? overlap / outlier->miss : 0,
+    return {std::move(top),
+            {},
+            outlier ? overlap / outlier->miss : 0,
             has_outlier(observation, model) ? Status::converged : Status::no_outlier};
 }
 

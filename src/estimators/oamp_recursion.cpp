@@ -39,7 +39,8 @@ Quadrature phi_quadrature(const NoiseLaw& noise, double snr) {
         const double half = (ends[panel] - ends[panel - 1]) / 2;
         for (std::size_t j = 0; j < Rule::abscissa().size(); ++j) {
             for (const double side : {-1.0, 1.0}) {
-                const auto w = std::polar(1.0, ends[panel] - half * (1 + side * Rule::abscissa()[j]));
+                const auto w =
+                    std::polar(1.0, ends[panel] - half * (1 + side * Rule::abscissa()[j]));
                 const std::complex<double> transform = noise.stieltjes_of_joukowski(w);
                 phi.nodes.push_back(std::norm(1.0 - snr * transform));
                 phi.weights.push_back(Rule::weights()[j] * half * transform.imag() * w.imag() *

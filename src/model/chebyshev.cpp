@@ -48,7 +48,8 @@ std::vector<double> ChebyshevSeries::monomials() const {
     for (std::size_t k = 0; k < count; ++k) {
         const double factor = (k == 0 ? 1 : 2) / radius;
         for (std::size_t j = 0; j <= k + 1; ++j) {
-            previous[j] = factor * ((j > 0 ? current[j - 1] : 0) - center * current[j]) - previous[j];
+            previous[j] =
+                factor * ((j > 0 ? current[j - 1] : 0) - center * current[j]) - previous[j];
             if (j <= k) {
                 result[j] += coefficients[k] * current[j];
             }

@@ -173,10 +173,10 @@ std::optional<Outlier> NoiseLaw::outlier(double snr) const {
     std::uintmax_t evaluations = 200;
     const auto bracket = boost::math::tools::toms748_solve(
         excess, 0.0, 1.0, boost::math::tools::eps_tolerance<double>(), evaluations);
-    const double w = std::abs(excess(bracket.first)) <= std::abs(excess(bracket.second)) ||
-                             bracket.second == 1
-                         ? bracket.first
-                         : bracket.second;
+    const double w =
+        std::abs(excess(bracket.first)) <= std::abs(excess(bracket.second)) || bracket.second == 1
+            ? bracket.first
+            : bracket.second;
     double derivative = 0;  // dG/dw
     for (std::size_t k = series.coefficients.size() - 1; k >= 1; --k) {
         derivative = derivative * w + static_cast<double>(k) * series.coefficients[k] / 2;

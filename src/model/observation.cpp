@@ -27,18 +27,18 @@ void Observation::apply(const SpectralFunction& function, const ConstVectorRef& 
         multiply(Eigen::Map<Vector>(current, size()), out);
         const double factor = (k == 0 ? 1 : 2) / series.radius;
         const double deflation = (outlier.value - series.center) * on_top;
-        on_top = sum_over_slabs(size(), [=, center = series.center, coefficient = a[k],
-                                         product = out.data(), input = in.data(),
-                                         e = outlier.vector.data()](Slab slab) {
-            double sum = 0;
+        on_top = sum_over_slabs(
+            size(), [=, center = series.center, coefficient = a[k], product = out.data(),
+                     input = in.data(), e = outlier.vector.data()](Slab slab) {
+                double sum = 0;
 #pragma omp simd reduction(+ : sum)
-            for (Index i = slab.begin; i < slab.end; ++i) {
-                previous[i] = coefficient * input[i] - previous[i] +
-                              factor * (product[i] - center * current[i] - deflation * e[i]);
-                sum += e[i] * previous[i];
-            }
-            return sum;
-        });
+                for (Index i = slab.begin; i < slab.end; ++i) {
+                    previous[i] = coefficient * input[i] - previous[i] +
+                                  factor * (product[i] - center * current[i] - deflation * e[i]);
+                    sum += e[i] * previous[i];
+                }
+                return sum;
+            });
         std::swap(current, previous);
     }
     assign_sum(out, 1, Eigen::Map<Vector>(current, size()), function.at_top * in_on_top - on_top,

@@ -29,7 +29,8 @@ std::vector<Index> decreasing_order(const Vector& values) {
 /// Every other axis is an eigenvector, up to rounding.
 struct SecularEquation {
     explicit SecularEquation(const RankOneUpdate& matrix) : snr(matrix.snr) {
-        const double rounding = unit_rounding * std::max(matrix.diagonal.cwiseAbs().maxCoeff(), snr);
+        const double rounding =
+            unit_rounding * std::max(matrix.diagonal.cwiseAbs().maxCoeff(), snr);
         for (const Index axis : decreasing_order(-matrix.diagonal)) {
             (snr * std::abs(matrix.direction[axis]) > rounding ? moved : fixed).push_back(axis);
         }

@@ -103,8 +103,8 @@ double trial_bytes(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan)
         columns += (load.diagonalises ? 4 : 2) * size;
     } else {
         columns += load.diagonalises ? 2 * size : 0;
-        columns += plan.sampling.basis == BasisKind::haar ? 2 * std::min(load.basis_products, size)
-                                                          : 0;
+        columns +=
+            plan.sampling.basis == BasisKind::haar ? 2 * std::min(load.basis_products, size) : 0;
     }
     return sizeof(double) * (columns * size + load.ledger_entries);
 }
@@ -116,9 +116,9 @@ double trial_cost(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan) 
     const Workload load = workload_of(noise, plan);
     const auto size = static_cast<double>(n);
     const double products = load.basis_products;
-    double seconds = 1e-5 * products + entry * (load.ledger_operations +
-                                                size * (load.passes + 30 * products +
-                                                        6 * load.matrix_products));
+    double seconds =
+        1e-5 * products + entry * (load.ledger_operations +
+                                   size * (load.passes + 30 * products + 6 * load.matrix_products));
     switch (plan.sampling.basis) {
         case BasisKind::haar:
             seconds += entry * size * products * std::min(products, size);

@@ -6,8 +6,8 @@
 
 namespace structpca {
 
-/// A counter-based random stream (Threefry). What it yields depends on its key and on the calls made
-/// so far, never on the thread count. It is also a standard uniform random bit generator.
+/// A counter-based random stream (Threefry). What it yields depends on its key and on the calls
+/// made so far, never on the thread count. It is also a standard uniform random bit generator.
 class RandomStream {
   public:
     using result_type = std::uint64_t;
