@@ -1,0 +1,61 @@
+#include <fmt/core.h>
+
+#include "structpca/io/hdf5_draft.hpp"
+#include "structpca/io/input_error.hpp"
+#include "structpca/sweep/data_table.hpp"
+#include "structpca/sweep/resources.hpp"
+#include "structpca/sweep/results_file.hpp"
+#include "structpca/sweep/sweep.hpp"
+#include "structpca/sweep/wording.hpp"
+#include "structpca/sweep/workload.hpp"
+
+namespace structpca {
+
+std::string describe_sweep(SweepOrder order) {
+    if (const std::optional<DataSource> source = order.job.data) {
+        order.data_checksum = read_data_table(*source, order.job).checksum;
+    }
+    const Grid grid(order.job);
+    std::vector<Work> all;
+    for (const TaskKind kind : task_kinds) {
+        append_work(grid, {kind, 0, grid.count(kind)}, all);
+    }
+    Tally total;
+    for (const Work& work : all) {
+        total.add(work);
+    }
+
+    std::string text = job_text(order.job) + "\n";
+    const auto line = [&](std::string_view name, const std::string& value) {
+        text += fmt::format("{:<17}{}\n", name, value);
+    };
+    line("grid:",
+         fmt::format("{} x {} x {} x {} x {}", counted(grid.length(Axis::noise), "noise"),
+                     counted(grid.length(Axis::prior), "prior"),
+                     counted(grid.length(Axis::n), "size"), counted(grid.length(Axis::snr), "snr"),
+                     counted(grid.length(Axis::trial), "trial")));
+    line("tasks:", fmt::format("{}, and {} of theory", counted(total.trials, "trial"),
+                               counted(total.theory, "point")));
+    line("memory per rank:", bytes_text(sweep_bytes(grid, 1)));
+    line("file size:", bytes_text(results_bytes(grid)));
+    line("time:", fmt::format("roughly {} on one core", duration_text(total.cost)));
+    if (!order.output.empty()) {
+        resolve_output(order.output);
+        line("already done:", counted(count_reusable_trials(order), "trial"));
+    }
+
+    // These only warn, since a job is often sized on another machine than the one that runs it.
+    try {
+        check_memory(grid, 1, memory_limit());
+    } catch (const InputError& error) {
+        warn(error.what());
+    }
+    try {
+        check_disk(grid, order.output.empty() ? "the results file" : order.output);
+    } catch (const InputError& error) {
+        warn(error.what());
+    }
+    return text;
+}
+
+}  // namespace structpca

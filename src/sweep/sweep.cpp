@@ -1,0 +1,254 @@
+#include "structpca/sweep/sweep.hpp"
+
+#include <fmt/core.h>
+#include <omp.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <future>
+#include <new>
+
+#include "structpca/io/hdf5_draft.hpp"
+#include "structpca/io/input_error.hpp"
+#include "structpca/model/data_basis.hpp"
+#include "structpca/sweep/data_table.hpp"
+#include "structpca/sweep/dispatch.hpp"
+#include "structpca/sweep/progress.hpp"
+#include "structpca/sweep/resources.hpp"
+#include "structpca/sweep/results_file.hpp"
+#include "structpca/sweep/wording.hpp"
+#include "structpca/sweep/workload.hpp"
+#include "structpca/sweep/writer_lock.hpp"
+
+namespace structpca {
+namespace {
+
+/// A stop lets the set-up go on for this long, so that a short one still leaves a results file.
+constexpr double set_up_grace_seconds = 0.5;
+
+/// One rank's way through a sweep. Each step that can fail runs in `World::together`.
+class Sweep {
+  public:
+    Sweep(const World& world, SweepOrder order, StopRequest& stop)
+        : world_(world), order_(std::move(order)), stop_(stop) {}
+
+    void run() {
+        on_master([&] { read_input(); });
+        share_order();
+        on_master([&] { prepare_file(); });
+        if (!world_.first_text(pending_.empty() ? "" : "work remains").empty()) {
+            share_data_basis();
+            work_on_file();
+        }
+        on_master([&] { report_end(); });
+    }
+
+  private:
+    void on_master(const std::function<void()>& step) const {
+        world_.together([&] {
+            if (world_.is_master()) {
+                step();
+            }
+        });
+    }
+
+    void checkpoint() {
+        const StopCause cause = stop_.cause();
+        if (cause == StopCause::none) {
+            stop_unseen_until_ = stop_.elapsed();
+        } else if (stop_.elapsed() > stop_unseen_until_ + set_up_grace_seconds) {
+            throw SweepEnded(SweepEnded::Reason::stopped,
+                             fmt::format("stopped by {} while setting up", stop_cause_name(cause)));
+        }
+    }
+
+    /// Runs a long call on another thread, which a stop abandons. `call` must own what it uses.
+    template <class Call>
+    auto stoppably(Call call) {
+        std::packaged_task task([own = std::move(call), threads = order_.job.threads]() mutable {
+            omp_set_num_threads(threads);
+            return own();
+        });
+        auto result = task.get_future();
+        std::thread(std::move(task)).detach();
+        while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+            checkpoint();
+        }
+        return result.get();
+    }
+
+    void read_input() {
+        stop_unseen_until_ = stop_.elapsed();
+        stop_.set_walltime(order_.job.walltime);
+        path_ = resolve_output(order_.output);
+        if (const std::optional<DataSource> source = order_.job.data) {
+            table_ = read_data_table(*source, order_.job);
+            order_.data_checksum = table_.checksum;
+        }
+    }
+
+    /// Only rank 0 has read the job, which may have come through a pipe.
+    void share_order() {
+        path_ = world_.first_text(path_);
+        const std::string text = world_.first_text(world_.is_master() ? job_text(order_.job) : "");
+        world_.together([&] {
+            order_.job = job_from_text(text, "the job");
+            check_memory(Grid(order_.job), world_.ranks_on_node(), memory_limit());
+        });
+        const std::string warning = world_.first_text(affinity_warning(order_.job.threads));
+        if (world_.is_master() && !warning.empty()) {
+            warn(warning);
+        }
+    }
+
+    void prepare_file() {
+        WriterLock& lock = lock_.emplace(path_);
+        Hdf5Draft::remove_leftovers(path_);
+        pending_ = prepare_results(order_, [&] { checkpoint(); });
+        lock.move_to_results();
+        for (const Work& work : pending_) {
+            to_do_.add(work);
+        }
+        trials_ = Grid(order_.job).count(TaskKind::trial);
+    }
+
+    void share_data_basis() {
+        if (!order_.job.data) {
+            return;
+        }
+        auto basis = std::make_shared<DataBasis>();
+        world_.together([&] {
+            if (world_.is_master()) {
+                *basis = stoppably([values = std::move(table_.values)]() mutable {
+                    return covariance_basis(std::move(values));
+                });
+            } else {
+                basis->axes.resize(order_.job.sizes.front(), order_.job.sizes.front());
+            }
+        });
+        world_.broadcast({basis->axes.data(), static_cast<std::size_t>(basis->axes.size())});
+        order_.job.plan.sampling.data = basis;
+    }
+
+    /// Opening and closing are collective, and would hang if one rank skipped them. So all make
+    /// sure first that they can open the file, and a failure in between waits for the closing.
+    void work_on_file() {
+        world_.together([&] {
+            if (access(path_.c_str(), R_OK | W_OK) != 0) {
+                throw InputError(fmt::format(
+                    "cannot write {}: {}{}", path_.native(), std::strerror(errno),
+                    world_.is_master() ? "" : "; every rank must reach the same file system"));
+            }
+        });
+        std::optional<Hdf5File> file;
+        world_.together([&] { file = Hdf5File::open_parallel(path_); });
+        std::exception_ptr failure;
+        try {
+            fill(file.value());
+        } catch (const SweepEnded&) {
+            failure = std::current_exception();
+        }
+        world_.together([&] {
+            try {
+                file->close();
+            } catch (const Hdf5Error&) {
+                failure = failure ? failure : std::current_exception();
+            }
+            if (failure) {
+                std::rethrow_exception(failure);
+            }
+        });
+    }
+
+    void fill(const Hdf5File& file) {
+        std::shared_ptr<const Grid> grid;
+        std::optional<ResultRows> rows;
+        std::optional<Runner> runner;
+        world_.together([&] {
+            const Hdf5Dataset fine = file.dataset(axis_name(Axis::snr_fine));
+            grid = std::make_shared<const Grid>(order_.job, fine.read_all<double>());
+            rows.emplace(file, *grid);
+            runner.emplace([grid](TaskKind kind, auto task) { return compute(*grid, kind, task); },
+                           [&](const Rows& finished) { rows->write(finished); },
+                           order_.job.threads);
+        });
+        if (world_.is_master()) {
+            report_start();
+            Scheduler scheduler(pending_, world_.size());
+            Progress progress(to_do_, trials_);
+            end_ = lead_sweep(world_.size(), scheduler, runner.value(), stop_,
+                              [&](const Tally& saved) { progress.update(saved); });
+        } else {
+            follow_sweep(runner.value(), stop_);
+        }
+        world_.together([&] {
+            if (const std::exception_ptr failure = runner->failure()) {
+                std::rethrow_exception(failure);
+            }
+            // A network file system may report a full disk only now.
+            sync_to_disk(path_);
+        });
+    }
+
+    static std::vector<double> compute(const Grid& grid, TaskKind kind, std::int64_t task) {
+        try {
+            return compute_row(grid, kind, task);
+        } catch (const std::bad_alloc&) {
+            throw std::runtime_error("out of memory in " + describe_task(grid, kind, task));
+        } catch (const std::exception& error) {
+            throw std::runtime_error(
+                fmt::format("{} failed: {}", describe_task(grid, kind, task), error.what()));
+        }
+    }
+
+    void report_start() const {
+        const std::int64_t kept = trials_ - to_do_.trials;
+        tell(fmt::format("{} on {} with {} each",
+                         kept == 0 ? "running " + counted(trials_, "trial")
+                                   : fmt::format("resuming with {} of {} done,", kept,
+                                                 counted(trials_, "trial")),
+                         counted(world_.size(), "rank"), counted(order_.job.threads, "thread")));
+    }
+
+    void report_end() const {
+        const std::string name = order_.output;
+        if (pending_.empty()) {
+            tell(fmt::format("nothing to do: {} is complete, with {}", name,
+                             counted(trials_, "trial")));
+        } else if (end_.saved.trials == to_do_.trials && end_.saved.theory == to_do_.theory) {
+            tell(fmt::format("finished {} in {}; the results are in {}",
+                             counted(to_do_.trials, "trial"), duration_text(stop_.elapsed()),
+                             name));
+        } else {
+            const std::int64_t done = trials_ - to_do_.trials + end_.saved.trials;
+            throw SweepEnded(
+                SweepEnded::Reason::stopped,
+                fmt::format("stopped by {} with {} of {} in {}{}", stop_cause_name(end_.cause),
+                            done, counted(trials_, "trial"), name,
+                            done == trials_ ? ", but not all the theory" : ""));
+        }
+    }
+
+    const World& world_;
+    SweepOrder order_;
+    StopRequest& stop_;
+    std::filesystem::path path_;
+
+    // Rank 0's alone.
+    double stop_unseen_until_ = 0;
+    DataTable table_;
+    std::optional<WriterLock> lock_;
+    std::vector<Work> pending_;
+    Tally to_do_;
+    std::int64_t trials_ = 0;
+    DispatchEnd end_;
+};
+
+}  // namespace
+
+void run_sweep(const World& world, SweepOrder order, StopRequest& stop) {
+    Sweep(world, std::move(order), stop).run();
+}
+
+}  // namespace structpca
