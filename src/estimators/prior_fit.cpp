@@ -79,7 +79,7 @@ struct FieldComponent {
 
 struct FieldMixture {
     std::vector<FieldComponent> components;
-    double noise;
+    double noise = 1;
 };
 
 /// A component's share of the entries: their number, and their first two moments about its mean.
