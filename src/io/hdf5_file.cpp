@@ -2,6 +2,8 @@
 #include <hdf5_hl.h>
 
 #include <algorithm>
+#include <cstdio>
+#include <memory>
 #include <numeric>
 
 #include "hdf5_calls.hpp"
@@ -13,8 +15,8 @@ using hdf5_calls::check;
 using hdf5_calls::native_type;
 using hdf5_calls::own;
 
-Hdf5Handle open_existing(const std::filesystem::path& path, unsigned mode, hid_t access) {
-    return own(H5Fopen(path.c_str(), mode, access), "open", path.native());
+Hdf5Handle open_existing(const std::filesystem::path& path, unsigned mode) {
+    return own(H5Fopen(path.c_str(), mode, H5P_DEFAULT), "open", path.native());
 }
 
 herr_t collect_hard_link(hid_t /*group*/, const char* name, const H5L_info_t* link, void* names) {
@@ -33,12 +35,12 @@ bool Hdf5File::recognises(const std::filesystem::path& path) {
 
 Hdf5File Hdf5File::open(const std::filesystem::path& path) {
     start_hdf5();
-    return {open_existing(path, H5F_ACC_RDONLY, H5P_DEFAULT), path};
+    return {open_existing(path, H5F_ACC_RDONLY), path};
 }
 
 Hdf5File Hdf5File::open_for_update(const std::filesystem::path& path) {
     start_hdf5();
-    return {open_existing(path, H5F_ACC_RDWR, H5P_DEFAULT), path};
+    return {open_existing(path, H5F_ACC_RDWR), path};
 }
 
 Hdf5File Hdf5File::create(const std::filesystem::path& path) {
@@ -51,7 +53,14 @@ Hdf5File Hdf5File::open_parallel(const std::filesystem::path& path) {
     start_hdf5();
     const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "open", path.native());
     check(H5Pset_fapl_mpio(access.id(), MPI_COMM_WORLD, MPI_INFO_NULL), "open", path.native());
-    Hdf5File file(open_existing(path, H5F_ACC_RDWR, access.id()), path);
+    // MPI-IO takes whatever precedes a colon for the name of a file system.
+    const bool has_colon = path.native().find(':') != std::string::npos;
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> alias(
+        has_colon ? std::fopen(path.c_str(), "re") : nullptr, std::fclose);
+    const std::string name =
+        alias ? fmt::format("/proc/self/fd/{}", fileno(alias.get())) : path.native();
+    Hdf5File file(own(H5Fopen(name.c_str(), H5F_ACC_RDWR, access.id()), "open", path.native()),
+                  path);
     check(H5Iinc_ref(file.handle_.id()), "open", path.native());
     file.parallel_ = true;
     return file;

@@ -16,9 +16,9 @@ namespace {
 
 /// Defaults that only Open MPI reads. What the user has set stays.
 void configure_open_mpi() {
-    // Shared file pointers, which HDF5 never uses, come with lock files beside the results and with
-    // named semaphores. A kill leaves both behind, and they can hang a later run.
-    setenv("OMPI_MCA_sharedfp", "^lockedfile,sm,individual", 0);
+    // Prefer ROMIO. For shared file pointers, which HDF5 never uses, OMPIO makes lock files beside
+    // the results or a semaphore of their name. A kill leaves those behind, to hang a later run.
+    setenv("OMPI_MCA_io_ompio_priority", "1", 0);
     // A process started alone needs no daemon, nor the ssh that the daemon looks for.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
 #ifdef OPEN_MPI

@@ -17,7 +17,7 @@ class WriterLock {
     ~WriterLock();
 
     /// Moves the lock to the results file itself, so that a kill leaves nothing beside it. On NFS
-    /// it stays where it is: Open MPI there locks the whole file for each write, and would wait.
+    /// it stays where it is: OMPIO there locks the whole file for each write, and would wait.
     void move_to_results();
 
     static bool is_held(const std::filesystem::path& results);
