@@ -1,0 +1,39 @@
+#include "matrix_commands.hpp"
+
+#include <fmt/format.h>
+
+#include "structpca/io/hdf5_draft.hpp"
+#include "structpca/io/input_error.hpp"
+#include "structpca/sweep/resources.hpp"
+#include "structpca/sweep/version.hpp"
+
+namespace structpca {
+
+std::filesystem::path new_output(const CommandLine& line) {
+    const std::string name = line.required("output");
+    std::filesystem::path path = resolve_output(name);
+    if (std::filesystem::exists(path) && !line.has("overwrite")) {
+        throw InputError(
+            fmt::format("{} exists; choose another name, or add --overwrite to replace it", name));
+    }
+    return path;
+}
+
+void require_memory_for_matrices(int count, std::int64_t n) {
+    const double needed = 8.0 * count * static_cast<double>(n) * static_cast<double>(n);
+    if (const std::optional<MemoryLimit> limit = memory_limit(); limit && needed > limit->bytes) {
+        throw InputError(
+            fmt::format("working on a {0} x {0} matrix needs {1:.3g} GB of free memory, more than "
+                        "the {2:.3g} GB that {3}",
+                        n, needed / 1e9, limit->bytes / 1e9, limit->source));
+    }
+}
+
+void stamp_output(Hdf5File& file, const std::string& kind) {
+    file.set_integer("format_version", 1);
+    file.set_text("kind", kind);
+    file.set_text("version", program_version());
+    file.set_text("commit", program_commit());
+}
+
+}  // namespace structpca

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+#include "structpca/cli/options.hpp"
+#include "structpca/io/hdf5.hpp"
+
+/// What `estimate` and `sample` share.
+namespace structpca {
+
+/// Where --output points. Throws InputError if it cannot be written, or if it exists and
+/// --overwrite is not given.
+std::filesystem::path new_output(const CommandLine& line);
+
+/// Throws InputError if there is no room for `count` more matrices of n x n numbers.
+void require_memory_for_matrices(int count, std::int64_t n);
+
+/// Adds the attributes that say what a file is and which program wrote it.
+void stamp_output(Hdf5File& file, const std::string& kind);
+
+}  // namespace structpca
