@@ -1,0 +1,100 @@
+"""Chooses, draws and saves a figure."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib
+import xarray as xr
+from matplotlib.figure import Figure
+
+from ..results import InputError, Source, as_dataset, as_sweep, origin
+from . import estimate, mse, spectra, style, theory
+from .request import Request, default_labels, select
+
+
+@dataclass(frozen=True)
+class Kind:
+    draw: Callable[[Request], Figure]
+    description: str
+
+
+KINDS = {
+    "snr": Kind(mse.against_snr, "MSE against the SNR, over the theory's lines"),
+    "iteration": Kind(mse.against_iteration, "MSE against iteration, over the state evolution"),
+    "size": Kind(mse.against_size, "MSE against N, beside its limit"),
+    "mu": Kind(mse.against_mu, "MSE against the quartic potential's mu"),
+    "spectrum": Kind(spectra.histograms, "the spectra of Y and J(Y); needs store-eigenvalues"),
+    "ranked": Kind(spectra.ranked, "those eigenvalues in order"),
+    "density": Kind(theory.densities, "the noise laws"),
+    "information": Kind(theory.information, "mutual information and MMSE, with the thresholds"),
+    "mismatch": Kind(theory.mismatch, "Fan's fixed point and the mismatched replica prediction"),
+    "estimate": Kind(estimate.overview, "the output of structpca estimate"),
+}
+
+FORMATS = (".png", ".pdf", ".svg")
+
+FileName = str | os.PathLike[str]
+
+
+def plot(*sources: Source, output: FileName | Sequence[FileName] = (), kind: str | None = None,
+         log: bool = False, labels: Sequence[str] | None = None, dpi: int = 300,
+         noise: str | Sequence[str] | None = None, prior: str | Sequence[str] | None = None,
+         n: float | Sequence[float] | None = None, snr: float | Sequence[float] | None = None,
+         estimator: str | Sequence[str] | None = None) -> Figure:
+    """Draws files or loaded datasets in one figure, returns it, and saves it to each `output`.
+
+    `kind` is a name from `python3 -m structpca plot --help`; by default, the one that suits the
+    data. `labels` name the sources in the legend. The last five arguments keep only those values.
+    """
+    if not sources:
+        raise InputError("name at least one results file")
+    if kind is not None and kind not in KINDS:
+        raise InputError(f"kind {kind} is unknown; choose from {', '.join(KINDS)}")
+    if labels is not None and not len(labels) == len(set(labels)) == len(sources):
+        raise InputError(f"give one distinct label for each of the {len(sources)} files, "
+                         f"not {list(labels)}")
+    outputs = [output] if isinstance(output, (str, os.PathLike)) else output
+    for path in outputs:
+        _check_output(Path(path), dpi)
+
+    datasets = [as_dataset(source) for source in sources]
+    if kind is None and datasets[0].attrs.get("kind") == "estimate":
+        kind = "estimate"
+    if kind != "estimate":
+        wanted = {"noise": noise, "prior": prior, "n": n, "snr": snr, "estimator": estimator}
+        datasets = select([as_sweep(data) for data in datasets], wanted)
+    elif len(datasets) > 1 or datasets[0].attrs.get("kind") != "estimate":
+        raise InputError(f"{origin(datasets[-1])}: the figure of an estimate takes one file, "
+                         "written by `structpca estimate`")
+
+    request = Request(dict(zip(labels or default_labels(datasets), datasets)), log)
+    with matplotlib.rc_context(style.PRINT):
+        figure = KINDS[kind or _suitable_kind(datasets)].draw(request)
+        for path in outputs:
+            figure.savefig(path, dpi=dpi)
+    return figure
+
+
+def _check_output(output: Path, dpi: int) -> None:
+    if output.suffix.lower() not in FORMATS:
+        raise InputError(f"{output}: a figure's name must end in one of {', '.join(FORMATS)}")
+    if not output.parent.is_dir():
+        raise InputError(f"{output}: the folder {output.parent} does not exist")
+    if not 10 <= dpi <= 1200:
+        raise InputError(f"dpi = {dpi} is outside [10, 1200]")
+
+
+def _suitable_kind(sweeps: Sequence[xr.Dataset]) -> str:
+    """The spectra if they were asked for, else the MSE along the axis with the most values."""
+    if all("eigenvalues" in data and data.sizes["snr"] <= 4 for data in sweeps):
+        return "spectrum"
+
+    def count(name: str) -> int:
+        return len({value for data in sweeps for value in data[name].to_series().dropna()})
+
+    # Two or three noises read better as panels.
+    counts = {"iteration": 1, "snr": count("snr"), "size": count("n"),
+              "mu": count("mu") if count("mu") > 3 and count("snr") == 1 else 0}
+    return max(counts, key=counts.__getitem__)

@@ -1,0 +1,150 @@
+"""The look that all figures share: a page's width, and marks that also differ without colour."""
+
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..results import InputError
+
+PRINT = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markeredgewidth": 0.9,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+}
+PAGE_WIDTH = 7.0  # Inches.
+MOST_PANELS = 48
+
+# Okabe and Ito's palette, which stays distinct under colour blindness, less its faint yellow.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#707070"
+
+
+@dataclass(frozen=True)
+class Look:
+    colour: str
+    marker: str
+    dashes: Any
+
+
+LOOKS = [
+    Look(VERMILION, "o", "-"),
+    Look(BLUE, "D", "--"),
+    Look(GREEN, "^", "-."),
+    Look(ORANGE, "s", (0, (3, 1, 1, 1, 1, 1))),
+    Look(PURPLE, "v", (0, (6, 2))),
+    Look(SKY, "p", (0, (2, 2))),
+    Look(GREY, "h", ":"),
+    Look("black", "*", (0, (1, 3))),
+]
+
+ESTIMATORS = {
+    "bamp": ("BAMP", LOOKS[0]),
+    "fan": ("Fan", LOOKS[1]),
+    "amp-ap": ("AMP-AP", LOOKS[2]),
+    "zhong": ("Zhong", LOOKS[3]),
+    "bamp-memory": ("BAMP with memory", LOOKS[4]),
+    "oamp": ("OAMP", LOOKS[5]),
+    "pca": ("PCA", LOOKS[6]),
+    "blind": ("blind", LOOKS[7]),
+}
+
+SNR_LABEL = r"signal-to-noise ratio $\lambda$"
+
+
+def nth_look(index: int) -> Look:
+    """Past the end of the list, colours and markers pair up anew."""
+    lap, place = divmod(index, len(LOOKS))
+    other = LOOKS[(place + lap) % len(LOOKS)]
+    return Look(LOOKS[place].colour, other.marker, other.dashes)
+
+
+def estimator_style(name: str) -> tuple[str, Look]:
+    return ESTIMATORS.get(name, (name, Look("black", "X", "--")))
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def describe(place: Mapping[str, Any]) -> str:
+    """Values of the sweep's axes as a title, such as "quartic, μ = 0; N = 8000"."""
+    def words(axis: str, value: Any) -> str:
+        if axis == "n":
+            return f"$N$ = {value}"
+        if axis == "snr":
+            return rf"$\lambda$ = {value:.6g}"
+        name, _, parameter = literal(str(value)).partition(":")
+        symbols = {"quartic": r"\mu", "wishart": "q", "sparse-rademacher": r"\rho",
+                   "gauss-bernoulli": r"\rho", "two-point": r"\rho"}
+        if axis == "run" or name not in symbols:
+            return literal(str(value))
+        return f"{name} (${symbols[name]}$ = {parameter})"
+
+    return ", ".join(words(axis, value) for axis, value in place.items())
+
+
+def varying(places: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The places, each without the values that all of them share."""
+    return [{axis: value for axis, value in place.items()
+             if any(other[axis] != value for other in places)} for place in places]
+
+
+class Sheet:
+    """A grid of panels, with one legend and a caption below them."""
+
+    def __init__(self, panels: int, columns: int | None = None, height: float = 2.6) -> None:
+        if panels > MOST_PANELS:
+            raise InputError(f"the figure would have {panels} panels, and {MOST_PANELS} is the "
+                             "most; choose some values of noise, prior, n or snr")
+        columns = columns or (panels if panels < 3 else 2 if panels == 4 else 3)
+        rows = math.ceil(panels / columns)
+        size = (5.2, 3.3) if panels == 1 else (PAGE_WIDTH, rows * height)
+        self.figure = Figure(figsize=size, layout="constrained")
+        self.panels: list[Axes] = [self.figure.add_subplot(rows, columns, index + 1)
+                                   for index in range(panels)]
+        self.columns = columns
+        self.legend: dict[str, Any] = {}  # The handle of each label.
+        self.caption: list[str] = []  # Sentences.
+
+    def finish(self) -> Figure:
+        """Extends the figure downwards, so that neither legend nor caption covers any data."""
+        figure = self.figure
+        width, height = figure.get_size_inches()
+        lines = textwrap.wrap(" ".join(self.caption), int(width * 17.5))
+        caption_height = 0.125 * len(lines) + 0.06 if lines else 0
+        columns = rows = 0
+        if self.legend:
+            longest = max(len(label) for label in self.legend)
+            rows = math.ceil(len(self.legend) / max(1, int(width / (0.6 + 0.058 * longest))))
+            columns = math.ceil(len(self.legend) / rows)
+        foot = caption_height + (0.175 * rows + 0.08 if rows else 0)
+        total = height + foot
+        figure.set_size_inches(width, total)
+        figure.get_layout_engine().set(rect=(0, foot / total, 1, height / total))
+        if self.legend:
+            figure.legend(self.legend.values(), self.legend.keys(), loc="upper center", ncol=columns,
+                          bbox_to_anchor=(0.5, foot / total), borderaxespad=0, handlelength=2.8,
+                          columnspacing=1.4)
+        figure.text(0.5, 0.05 / total, "\n".join(lines), ha="center", va="bottom", fontsize=7,
+                    color="#404040")
+        return figure
+
+
+def mark_threshold(sheet: Sheet, panel: Axes, snr: float, label: str, dashes: Any) -> None:
+    """A vertical line, if the threshold lies within the panel."""
+    low, high = panel.get_xlim()
+    if low <= snr <= high:
+        sheet.legend[label] = panel.axvline(snr, color="black", linewidth=0.7, linestyle=dashes)

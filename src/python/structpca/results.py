@@ -1,0 +1,73 @@
+"""Results files as xarray datasets."""
+
+import os
+
+import xarray as xr
+
+FORMAT_VERSION = 1
+
+Source = str | os.PathLike[str] | xr.Dataset
+
+
+class InputError(ValueError):
+    """A file or an option is refused. The message names it and the rule."""
+
+
+def load(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Reads a file of `structpca run`, `estimate` or `sample` into memory, and closes it.
+
+    A sweep may be unfinished or still running: a trial that is not done is NaN, with status -1.
+    """
+    try:
+        # Through a Python file, HDF5 takes no lock, which NFS and Lustre may refuse.
+        with open(path, "rb") as file:
+            data = xr.load_dataset(file, engine="h5netcdf", decode_times=False)
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or "this is not an intact results file of structpca"
+        raise InputError(f"{path}: {cause}") from error
+    if "format_version" not in data.attrs or "kind" not in data.attrs:
+        raise InputError(f"{path}: this HDF5 file was not written by structpca")
+    if data.attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path}: format version {data.attrs['format_version']} is newer than "
+                         f"{FORMAT_VERSION}, the last that this package reads; upgrade it")
+    if data.attrs["kind"] == "sweep":
+        data = _without_unfinished(data)
+    data.encoding["source"] = os.fspath(path)
+    return data
+
+
+def _without_unfinished(data: xr.Dataset) -> xr.Dataset:
+    # A killed run can leave values in a row that it never marked done.
+    data = data.drop_vars([name for name in data.data_vars if "checksum" in str(name)])
+    unfinished = data["done"].values != 1
+    for name, variable in data.data_vars.items():
+        if name != "done" and variable.dims[:unfinished.ndim] == data["done"].dims:
+            variable.values[unfinished] = -1 if name == "status" else float("nan")
+    return data
+
+
+def as_dataset(source: Source) -> xr.Dataset:
+    return source if isinstance(source, xr.Dataset) else load(source)
+
+
+def origin(data: xr.Dataset) -> str:
+    """The file that the data came from, for messages and legends."""
+    return str(data.encoding.get("source", "dataset"))
+
+
+def as_sweep(source: Source) -> xr.Dataset:
+    """The sweep, with any axis that a selection such as `.sel(snr=2)` dropped put back."""
+    data = as_dataset(source)
+    if data.attrs.get("kind") != "sweep":
+        raise InputError(f"{origin(data)}: this is the output of `structpca "
+                         f"{data.attrs.get('kind')}`, not of `structpca run`")
+    dropped = [str(name) for name, axis in data.coords.items() if axis.ndim == 0]
+    whole = data.expand_dims(dropped) if dropped else data
+    whole.encoding = data.encoding
+    return whole
+
+
+def job_keys(data: xr.Dataset) -> dict[str, str]:
+    """The resolved job that the file records."""
+    entries = (line.partition("=") for line in str(data.attrs.get("job", "")).splitlines())
+    return {key.strip(): value.strip() for key, equals, value in entries if equals}
