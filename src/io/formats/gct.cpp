@@ -20,9 +20,9 @@ std::optional<TextLayout> gct_layout(const Source& source, const std::vector<Lin
     for (std::size_t i = 0; i < (version[0].text == "#1.2" ? 2 : 4); ++i) {
         const auto size = i < cells.size() ? parse_count(cells[i].text) : std::nullopt;
         if (!size || *size >> 32 != 0) {
-            source.refuse(
-                lines[1].number,
-                "the second line of a GCT file must give its sizes, not " + excerpt(lines[1].text));
+            source.refuse(lines[1].number,
+                          "the second line of a GCT file must give its sizes, not " +
+                              in_quotes(lines[1].text));
         }
         sizes[i] = *size;
     }

@@ -30,7 +30,7 @@ MarketBanner read_market_banner(const Source& source, const Line& line) {
         if (std::find(known.begin(), known.end(), words[place].text) == known.end()) {
             source.refuse(line.number,
                           fmt::format("the banner has {}; that word must be one of: {}",
-                                      excerpt(words[place].text), fmt::join(known, ", ")));
+                                      in_quotes(words[place].text), fmt::join(known, ", ")));
         }
         return words[place].text;
     };
@@ -92,7 +92,7 @@ class MarketBody {
         const auto count = parse_count(cells_[cell].text);
         if (!count) {
             source_.refuse(line_,
-                           excerpt(cells_[cell].text) + " must be a whole number, 0 or more");
+                           in_quotes(cells_[cell].text) + " must be a whole number, 0 or more");
         }
         return *count;
     }

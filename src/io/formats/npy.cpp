@@ -43,7 +43,7 @@ std::vector<std::uint64_t> npy_shape(const Source& source, std::string_view tupl
         }
         const auto length = parse_count(cell.text);
         if (!length) {
-            source.refuse("the .npy header is damaged: its shape holds " + excerpt(cell.text));
+            source.refuse("the .npy header is damaged: its shape holds " + in_quotes(cell.text));
         }
         shape.push_back(*length);
     }
@@ -65,11 +65,11 @@ Table read_npy(Source& source) {
         source.refuse(
             fmt::format("the array's type is {}; it must be a float of 16 to 64 bits, an "
                         "integer or a boolean",
-                        excerpt(quoted)));
+                        in_quotes(quoted)));
     }
     const std::string_view order = npy_field(source, dictionary, "fortran_order", ",}");
     if (order != "True" && order != "False") {
-        source.refuse("the .npy header is damaged: fortran_order is " + excerpt(order));
+        source.refuse("the .npy header is damaged: fortran_order is " + in_quotes(order));
     }
     const auto shape = npy_shape(source, npy_field(source, dictionary, "shape", ")"));
     if (shape.size() != 2) {

@@ -58,7 +58,7 @@ void NumberReader::check_mark(const Place& place, std::size_t mark) {
     } else if (place.text[mark] != mark_) {
         refuse(place, fmt::format("line {} has {}, and a file must keep to one decimal mark, with "
                                   "no thousands separators",
-                                  first_marked_->line, excerpt(first_marked_->text)));
+                                  first_marked_->line, in_quotes(first_marked_->text)));
     }
     mark_may_group_ = mark_may_group_ && could_group_thousands(place.text, mark);
 }
@@ -94,7 +94,7 @@ void NumberReader::finish(std::string_view text, Table& table) const {
         table.notes.push_back(
             fmt::format("{}:{}: the file stops without a line end; if it was cut "
                         "short, its last number {} is wrong",
-                        source_.path(), last_.line, excerpt(last_.text)));
+                        source_.path(), last_.line, in_quotes(last_.text)));
     }
     if (most_digits_ == 0) {
         return;
@@ -111,7 +111,7 @@ void NumberReader::finish(std::string_view text, Table& table) const {
 void NumberReader::refuse(const Place& place, std::string_view problem) const {
     source_.refuse(place.line,
                    fmt::format("column {} is {}; {}", place.column,
-                               place.text.empty() ? "empty" : excerpt(place.text), problem));
+                               place.text.empty() ? "empty" : in_quotes(place.text), problem));
 }
 
 }  // namespace structpca

@@ -122,7 +122,7 @@ void Source::refuse(std::size_t line, std::string_view problem) const {
     throw InputError(fmt::format("{}:{}: {}", path_, line, problem));
 }
 
-std::string excerpt(std::string_view text) {
+std::string in_quotes(std::string_view text) {
     std::size_t length = std::min<std::size_t>(text.size(), 40);
     while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) {
         --length;  // Not in the middle of a UTF-8 character.

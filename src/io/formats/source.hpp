@@ -55,6 +55,6 @@ class Source {
 };
 
 /// Text from a file, in quotes and cut to a length that suits a message.
-std::string excerpt(std::string_view text);
+std::string in_quotes(std::string_view text);
 
 }  // namespace structpca

@@ -163,7 +163,7 @@ class LayoutFinder {
                 !mostly_words(cells_from(cells, layout_.first_value))) {
                 rows.push_back(line);
                 note(line, fmt::format("read {} as a row's label, not as a comment",
-                                       excerpt(cells[0].text)));
+                                       in_quotes(cells[0].text)));
             }
         }
         std::inplace_merge(rows.begin(), rows.begin() + plain, rows.end(),
@@ -254,7 +254,7 @@ class LayoutFinder {
                                 "column {}; every row must be complete",
                                 layout_.width, line.number, cells.size()));
             } else {
-                note(line, "skipped the title " + excerpt(line.text));
+                note(line, "skipped the title " + in_quotes(line.text));
             }
         }
         if (margin_ > 0 && layout_.header.size() == layout_.width &&
