@@ -33,7 +33,7 @@ command -v "$program" >/dev/null || fail 2 "$program is not there; set STRUCTPCA
 output=$(basename "${1%.ini}").h5
 arguments=()
 while (($# > 0)); do
-    case $1 in
+    case ${1,,} in
     --overwrite) fail 2 "--overwrite would discard the results at each requeue; delete the file" ;;
     --output=*) output=${1#*=} ;;
     --output | -o) output=${2:?needs a file} && shift ;;
@@ -65,20 +65,21 @@ if [[ $left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
     arguments+=(--walltime "$((left > margin ? left - margin : 1))s")
 fi
 
-trials_done() {
-    "$program" status "$output" 2>/dev/null | grep -oE '[0-9]+ of [0-9]+' | head -n 1 || true
+# The finished trials and theory points; 0 while there is no file.
+tasks_done() {
+    { "$program" status "$output" 2>/dev/null || true; } |
+        awk '$3 == "of" { count += $2 } END { print count + 0 }'
 }
 
-before=$(trials_done)
+before=$(tasks_done)
 echo "$(date '+%F %T') ${launcher[*]} $program run ${arguments[*]}"
 status=0
 "${launcher[@]}" "$program" run "${arguments[@]}" || status=$?
 ((status == 3)) || exit "$status"
 
-after=$(trials_done)
-if [[ $after == "$before" || $after == "0 of"* ]]; then
+if [[ $(tasks_done) == "$before" ]]; then
     fail 3 "no trial finished within the time limit, so the job is not requeued; raise --time"
 fi
-echo "$after trials are done; requeueing"
+echo "$(date '+%F %T') requeueing"
 # Without Incomplete, this would also bring back a job that was cancelled.
 scontrol requeue Incomplete "$job" || fail 3 "the job cannot be requeued; submit it again to resume"

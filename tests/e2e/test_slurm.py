@@ -80,8 +80,10 @@ def test_a_job_stopped_by_its_deadline_is_requeued_and_finishes(cluster):
 
 def test_a_trial_longer_than_the_limit_is_not_requeued_for_ever(cluster):
     job = cluster.submit("--time=1", "--ntasks=1", MPI, "my job.ini", "--basis", "haar-dense",
-                         "--n", 7000, env={"STRUCTPCA_MARGIN": 60})
-    assert outcome(cluster, job) == ("FAILED", "3:0", 0)
+                         "--n", 7000, "--estimator", "pca", env={"STRUCTPCA_MARGIN": 60})
+    state, code, restarts = outcome(cluster, job)
+    assert (state, code) == ("FAILED", "3:0")
+    assert restarts <= 2  # Finishing theory points is progress too.
     assert "raise --time" in log_of(job)
 
 
