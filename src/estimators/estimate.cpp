@@ -6,7 +6,9 @@
 #include <stdexcept>
 
 #include "recursion.hpp"
+#include "structpca/estimators/blind.hpp"
 #include "structpca/model/columns.hpp"
+#include "structpca/model/diagonal_observation.hpp"
 #include "structpca/model/kernels.hpp"
 
 namespace structpca {
@@ -134,6 +136,11 @@ Estimate spectral_estimate(Vector top, const Observation& observation, const Spi
             has_outlier(observation, model) ? Status::converged : Status::no_outlier};
 }
 
+Estimate estimate_without_model(Observation& observation) {
+    auto blind = blind_estimate(*observation.diagonalise());
+    return {std::move(blind.mean), {}, 0, blind.status};
+}
+
 void run_iterative(Observation& observation, const Opening& opening, std::span<const Method> list,
                    const RunOptions& options, std::vector<Estimate>& estimates) {
     const bool uninformed = opening.kind == Opening::Kind::prior_mean;
@@ -181,7 +188,9 @@ std::vector<Estimate> run_estimators(Observation& observation, const SpikedModel
         if (iterates(list[place])) {
             continue;
         }
-        estimates[place] = spectral_estimate(top, observation, model);
+        estimates[place] = method_info(list[place]).engine == Engine::blind
+                               ? estimate_without_model(observation)
+                               : spectral_estimate(top, observation, model);
         if (options.on_iteration) {
             options.on_iteration(place, 0, estimates[place].mean);
         }

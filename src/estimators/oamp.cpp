@@ -30,8 +30,9 @@ class Oamp final : public Recursion {
     }
 
     double next_field(VectorRef field) override {
-        // Under this, the denoiser is linear up to rounding, and v holds nothing.
-        constexpr double least_kappa = 1e-12;
+        if (opening_.outlier && kappa_ > least_kappa) {
+            check_message_quality(*opening_.outlier);
+        }
         if (kappa_ > least_kappa) {
             strength_ = oamp_strength(phi_, chi_, kappa_);
             observation_.apply(filter(), message_[0], field);
@@ -40,7 +41,6 @@ class Oamp final : public Recursion {
             assign_scaled(field, sign_, observation_.top().vector);
         }
         normalise_field(field, strength_);
-        sign_ = dot(field, observation_.top().vector) < 0 ? -1 : 1;
         assign_scaled(message_[0], 1, field);
         return strength_;
     }
@@ -52,6 +52,27 @@ class Oamp final : public Recursion {
     }
 
   private:
+    /// Under this, the denoiser is linear up to rounding, and v holds nothing.
+    static constexpr double least_kappa = 1e-12;
+
+    /// The scalar recursion credits v with the squared overlap kappa / (kappa + chi). Near the
+    /// threshold, at a small N, v can fall short of that, and the excess confidence feeds on
+    /// itself. The top eigenvector measures the true overlap, so the credit is capped at that
+    /// measurement plus one standard error.
+    void check_message_quality(const Outlier& outlier) {
+        const double norm = std::sqrt(dot(message_[0], message_[0]));
+        const double cosine = norm > 0 ? dot(message_[0], observation_.top().vector) / norm : 0;
+        if (opening_.kind == Opening::Kind::informed) {
+            sign_ = cosine < 0 ? -1 : 1;
+        }
+        const double error = std::sqrt(outlier.miss / static_cast<double>(observation_.size()));
+        const double quality = std::pow(std::max(sign_ * cosine + error, 0.0), 2) / outlier.overlap;
+        if (quality < kappa_ / (kappa_ + chi_)) {
+            kappa_ = quality;
+            chi_ = 1 - quality;
+        }
+    }
+
     SpectralFunction filter() const {
         const SpikedModel& model = opening_.model;
         const auto gain = [&](double phi) { return (strength_ + 1 - phi) / (chi_ * phi + kappa_); };
@@ -67,7 +88,7 @@ class Oamp final : public Recursion {
     const Opening& opening_;
     Quadrature phi_;
     Columns message_;  ///< v, or h while the denoiser works.
-    double sign_;
+    double sign_;      ///< Of the top eigenvector.
     double strength_ = 0;
     double chi_ = 1;
     double kappa_ = 0;

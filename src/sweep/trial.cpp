@@ -29,7 +29,7 @@ Workload workload_of(const NoiseLaw& noise, const TrialPlan& plan) {
         load.vectors += 1;
         if (info.engine == Engine::blind) {
             load.diagonalises = true;
-            load.basis_products += 60;
+            load.basis_products += 70;
         } else if (info.engine == Engine::oamp) {
             load.basis_products += 2 * iterations - 1;
             load.vectors += 2;
