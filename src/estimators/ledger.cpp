@@ -9,8 +9,6 @@
 namespace structpca {
 namespace {
 
-constexpr double resolving_nodes_cap = 1000;
-
 /// The outlier of the discretised law is off by about w^(2 nodes).
 double nodes_to_resolve(const Outlier& outlier) {
     return std::ceil(-10 / std::log(outlier.joukowski));
@@ -31,35 +29,43 @@ void append_entry(Vector& vector, double value) {
 
 }  // namespace
 
-int Ledger::node_count(const NoiseLaw& noise, double snr, AmpVariant variant, int steps) {
+int Ledger::node_count(const NoiseLaw& noise, AmpVariant variant, int steps) {
     // The rule must integrate the product of two rows. Where V is no polynomial, the terms of J
     // decay, and ten of them count.
     const double degree = variant.preprocessed ? noise.degree().value_or(10) : 1;
     const auto terms = static_cast<double>(noise.slope_series().coefficients.size());
-    const double exact = degree * steps + std::min(terms / 2, resolving_nodes_cap) + 8;
-    const auto outlier = noise.outlier(snr);
-    return static_cast<int>(
-        std::max(exact, outlier ? std::min(nodes_to_resolve(*outlier), resolving_nodes_cap) : 0));
+    return static_cast<int>(degree * steps + std::min(terms / 2, 1000.0) + 8);
 }
 
 Ledger::Ledger(const NoiseLaw& noise, double snr, AmpVariant variant, int steps, double cutoff)
-    : memory_(variant.memory), cutoff_(cutoff), nodes_(node_count(noise, snr, variant, steps)) {
+    : memory_(variant.memory), cutoff_(cutoff), nodes_(node_count(noise, variant, steps)) {
     const Quadrature rule = noise.quadrature(static_cast<int>(nodes_));
     const Eigen::Map<const Vector> bulk(rule.nodes.data(), nodes_);
     bulk_weights_ = Eigen::Map<const Vector>(rule.weights.data(), nodes_);
     bulk_weights_ /= bulk_weights_.sum();
     const WeightedSpectrum spiked = weighted_spectrum({bulk, bulk_weights_.cwiseSqrt(), snr});
-    signal_weights_ = spiked.weights;
-    transform_.resize(2 * nodes_);
-    transform_ << bulk, spiked.values;
+
+    // The discrete nu integrates polynomials exactly, but near the threshold its top node is not
+    // the outlier. The true one then joins twice, with opposite weights: polynomials do not notice,
+    // and the eigenvector's row lives on the first copy.
+    const auto outlier = noise.outlier(snr);
+    const bool resolved = outlier && nodes_to_resolve(*outlier) <= static_cast<double>(nodes_);
+    const Index copies = outlier && !resolved ? 2 : 0;
+    signal_weights_.resize(copies + nodes_);
+    signal_weights_.tail(nodes_) = spiked.weights;
+    transform_.resize(2 * nodes_ + copies);
+    transform_.head(nodes_) = bulk;
+    transform_.tail(nodes_) = spiked.values;
+    if (outlier && !resolved) {
+        signal_weights_.head(2) << outlier->overlap, -outlier->overlap;
+        transform_.segment(nodes_, 2).setConstant(outlier->position);
+    }
     if (variant.preprocessed) {
         const ChebyshevSeries preprocessing = noise.preprocessing(snr);
-        const double top = spiked.values[0];
         transform_ = transform_.unaryExpr(std::cref(preprocessing));
         // J is 1 at the outlier, where its terms cancel badly at a large snr.
-        const auto outlier = noise.outlier(snr);
-        const bool resolved = outlier && nodes_to_resolve(*outlier) <= static_cast<double>(nodes_);
-        transform_[nodes_] = resolved ? 1 : 1 - noise.phi(snr, top);
+        transform_.segment(nodes_, copies).setOnes();
+        transform_[nodes_ + copies] = resolved ? 1 : 1 - noise.phi(snr, spiked.values[0]);
     }
 }
 
@@ -68,14 +74,15 @@ void Ledger::open(double alignment, Matrix iterate) {
     gram_ = Matrix::Ones(1, 1);
     iterates_.push_back(std::move(iterate));
     derivatives_.emplace_back();
+    linear_.push_back(false);
 }
 
 void Ledger::start_from_vector(double overlap) {
-    open(overlap, Matrix::Ones(2 * nodes_, 1));
+    open(overlap, Matrix::Ones(transform_.size(), 1));
 }
 
 void Ledger::start_from_eigenvector() {
-    Matrix row = Matrix::Zero(2 * nodes_, 1);
+    Matrix row = Matrix::Zero(transform_.size(), 1);
     open(1, row);
     row(nodes_, 0) = 1 / std::sqrt(signal_weights_[0]);
     record_product(std::move(row));
@@ -96,8 +103,31 @@ double Ledger::free_cumulant(std::size_t order) {
     return cumulants_[order - 1];
 }
 
+// Rows hold no column for a linear step, so its coefficient comes from Fan's formula instead:
+// c_t = sum_k kappa_(k+1) e_t Phi^k, with kappa the free cumulants.
+Vector Ledger::onsager_of_linear_steps() {
+    const Index latest = std::ssize(products_);
+    Vector coefficients = Vector::Zero(latest);
+    Vector power = Vector::Unit(latest + 1, latest);
+    for (std::size_t order = 1; !power.isZero(0); ++order) {
+        Vector next = Vector::Zero(latest + 1);
+        auto derivatives = derivatives_.begin();
+        for (Index t = 0; t <= latest; ++t) {
+            if (linear_[t]) {
+                coefficients[t - 1] += free_cumulant(order) * power[t];
+                next[t - 1] += power[t];
+            } else {
+                next.head(derivatives->size()) += power[t] * *derivatives;
+                ++derivatives;
+            }
+        }
+        power = next.allFinite() ? next : Vector::Zero(latest + 1);
+    }
+    return coefficients;
+}
+
 void Ledger::multiply() {
-    const Matrix& iterate = linear_steps_ > 0 ? products_.back() : iterates_.back();
+    const Matrix& iterate = linear_.back() ? products_.back() : iterates_.back();
     Matrix row = transform_.asDiagonal() * iterate;
     onsager_on_innovations_ = row.topRows(nodes_).transpose() * bulk_weights_;
     onsager_on_products_ = Vector::Zero(std::ssize(products_));
@@ -106,19 +136,18 @@ void Ledger::multiply() {
         row.leftCols(iterates_[i].cols()) -= coefficient * iterates_[i];
         onsager_on_products_.head(derivatives_[i].size()) += coefficient * derivatives_[i];
     }
-    // The u of a linear step is an earlier f, so its coefficient does not change what the f's span,
-    // nor the posterior mean given them all. The free cumulants keep Sigma well conditioned. Steps
-    // of past iterations get none, which saves a column of every row for each of them.
-    for (std::size_t order = 1; order <= linear_steps_; ++order) {
-        const std::size_t source = products_.size() - order;
-        row -= free_cumulant(order) * products_[source];
-        onsager_on_products_[static_cast<Index>(source)] += free_cumulant(order);
+    if (std::count(linear_.begin(), linear_.end(), true) > 0) {
+        const Vector linear = onsager_of_linear_steps();
+        for (Index j = 0; j < linear.size(); ++j) {
+            row.leftCols(products_[j].cols()) -= linear[j] * products_[j];
+        }
+        onsager_on_products_ += linear;
     }
     record_product(std::move(row));
 }
 
 void Ledger::record_product(Matrix row) {
-    Vector along = row.bottomRows(nodes_) * alignments_;
+    Vector along = row.bottomRows(signal_weights_.size()) * alignments_;
     const double mean = signal_weights_.dot(along);
     along.array() -= mean;
     const Vector weighted_along = signal_weights_.cwiseProduct(along);
@@ -139,13 +168,13 @@ void Ledger::record_product(Matrix row) {
 }
 
 void Ledger::push_linear() {
-    ++linear_steps_;
+    linear_.push_back(true);
 }
 
 void Ledger::push_estimate(const Vector& derivatives, double alignment, const Vector& gram) {
     append_entry(alignments_, alignment);
     append_symmetric(gram_, gram);
-    Matrix iterate = Matrix::Zero(2 * nodes_, alignments_.size());
+    Matrix iterate = Matrix::Zero(transform_.size(), alignments_.size());
     iterate.rightCols(1).setOnes();
     for (Index j = 0; j < derivatives.size(); ++j) {
         if (derivatives[j] != 0) {
@@ -154,7 +183,7 @@ void Ledger::push_estimate(const Vector& derivatives, double alignment, const Ve
     }
     iterates_.push_back(std::move(iterate));
     derivatives_.push_back(derivatives);
-    linear_steps_ = 0;
+    linear_.push_back(false);
 }
 
 FieldWeights Ledger::field() const {

@@ -29,24 +29,43 @@ std::vector<double> angle_panels(const NoiseLaw& noise, double snr) {
     return ends;
 }
 
+/// Appends a panel's nodes. It is halved, at most `splits` times, while 1 - snr G changes fast from
+/// node to node: phi nearly vanishes inside the support too, where the density is nearly 0.
+void append_phi_panel(const NoiseLaw& noise, double snr, double start, double end, int splits,
+                      Quadrature& phi) {
+    constexpr int size = 20;
+    using Rule = boost::math::quadrature::gauss<double, size>;
+    const double half = (end - start) / 2;
+    const std::size_t kept = phi.nodes.size();
+    std::complex<double> previous;
+    for (int i = 0; i < size; ++i) {
+        const int j = i < size / 2 ? size / 2 - 1 - i : i - size / 2;
+        const double offset = (i < size / 2 ? -1 : 1) * Rule::abscissa()[j];
+        const auto w = std::polar(1.0, start + half * (1 + offset));
+        const std::complex<double> transform = noise.stieltjes_of_joukowski(w);
+        const std::complex<double> factor = 1.0 - snr * transform;
+        if (i > 0 && splits > 0 && std::norm(factor - previous) > 0.03 * std::norm(factor)) {
+            phi.nodes.resize(kept);
+            phi.weights.resize(kept);
+            append_phi_panel(noise, snr, start, start + half, splits - 1, phi);
+            append_phi_panel(noise, snr, start + half, end, splits - 1, phi);
+            return;
+        }
+        previous = factor;
+        phi.nodes.push_back(std::norm(factor));
+        phi.weights.push_back(Rule::weights()[j] * half * transform.imag() * w.imag() *
+                              noise.slope_series().radius / std::numbers::pi);
+    }
+}
+
 }  // namespace
 
 Quadrature phi_quadrature(const NoiseLaw& noise, double snr) {
-    using Rule = boost::math::quadrature::gauss<double, 20>;
     const std::vector<double> ends = angle_panels(noise, snr);
     Quadrature phi;
     for (std::size_t panel = 1; panel < ends.size(); ++panel) {
-        const double half = (ends[panel] - ends[panel - 1]) / 2;
-        for (std::size_t j = 0; j < Rule::abscissa().size(); ++j) {
-            for (const double side : {-1.0, 1.0}) {
-                const auto w =
-                    std::polar(1.0, ends[panel] - half * (1 + side * Rule::abscissa()[j]));
-                const std::complex<double> transform = noise.stieltjes_of_joukowski(w);
-                phi.nodes.push_back(std::norm(1.0 - snr * transform));
-                phi.weights.push_back(Rule::weights()[j] * half * transform.imag() * w.imag() *
-                                      noise.slope_series().radius / std::numbers::pi);
-            }
-        }
+        append_phi_panel(noise, snr, ends[panel - 1], ends[panel], ends[panel] > 1e-8 ? 16 : 0,
+                         phi);
     }
     return phi;
 }

@@ -37,7 +37,7 @@ Workload workload_of(const NoiseLaw& noise, const TrialPlan& plan) {
         } else if (info.engine == Engine::amp) {
             const int steps = plan.schedule.iterations *
                               (info.variant.alternating ? period_for(plan.schedule, noise) : 1);
-            const double nodes = Ledger::node_count(noise, 0, info.variant, steps);
+            const double nodes = Ledger::node_count(noise, info.variant, steps);
             load.basis_products += 2 * iterations - 1;
             load.vectors += iterations + steps + 2;
             load.passes += steps * (iterations + steps);

@@ -59,16 +59,17 @@ class Ledger {
     const Matrix& covariance() const { return covariance_; }  ///< Sigma
 
     /// The number of nodes of rho that a ledger uses, and as many of nu.
-    static int node_count(const NoiseLaw& noise, double snr, AmpVariant variant, int steps);
+    static int node_count(const NoiseLaw& noise, AmpVariant variant, int steps);
 
   private:
     void open(double alignment, Matrix iterate);
     void record_product(Matrix row);
+    Vector onsager_of_linear_steps();
     double free_cumulant(std::size_t order);
 
     bool memory_;
     double cutoff_;
-    Index nodes_;  ///< A row holds so many nodes of rho, then as many of nu, the outlier first.
+    Index nodes_;  ///< A row holds so many nodes of rho, then those of nu, the outlier first.
     Vector bulk_weights_;
     Vector signal_weights_;
     Vector transform_;  ///< F on the nodes.
@@ -78,7 +79,7 @@ class Ledger {
     std::vector<Vector> derivatives_;   ///< Its row of Phi.
     std::vector<Matrix> products_;      ///< P of each f.
     std::vector<Vector> along_signal_;  ///< Its P alpha - mu on nu's nodes.
-    std::size_t linear_steps_ = 0;      ///< Since the last posterior mean.
+    std::vector<bool> linear_;          ///< Whether each u is the f before it.
 
     /// The free cumulants of F(D), and on rho's nodes the polynomials that yield them.
     std::vector<double> cumulants_;
