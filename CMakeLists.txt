@@ -46,9 +46,7 @@ if(NOT STRUCTPCA_CORE_ONLY)
   target_link_libraries(structpca_cli PUBLIC structpca::sweep PRIVATE Boost::program_options)
 
   add_executable(structpca src/main.cpp)
-  add_library(structpca_pending STATIC src/pending.cpp)
-  target_include_directories(structpca_pending PRIVATE include)
-  target_link_libraries(structpca PRIVATE structpca::cli structpca_pending)
+  target_link_libraries(structpca PRIVATE structpca::cli)
   structpca_compile_options(structpca)
 endif()
 

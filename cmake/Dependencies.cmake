@@ -2,7 +2,8 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(fmt REQUIRED)
 # Debian's alternatives favour OpenBLAS's pthread build, whose threads would compete with ours.
-list(PREPEND CMAKE_SYSTEM_LIBRARY_PATH "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp")
+find_library(BLAS_openblas_LIBRARY openblas
+             HINTS "/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-openmp")
 find_package(BLAS REQUIRED)
 find_package(LAPACK REQUIRED)
 find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas REQUIRED)
