@@ -13,8 +13,10 @@ if(STRUCTPCA_CORE_ONLY)
   return()
 endif()
 
-# The installed program keeps finding the libraries of the modules that it was built with.
-set_target_properties(structpca PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# The installed program keeps finding the libraries of the modules that it was built with. A separate
+# search path for the build tree would be padded with an empty entry: the working directory.
+set_target_properties(structpca PROPERTIES
+  INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 install(TARGETS structpca)
 install(DIRECTORY jobs slurm examples DESTINATION "${CMAKE_INSTALL_DATADIR}/structpca"
         USE_SOURCE_PERMISSIONS PATTERN build EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -5,10 +5,10 @@ program_packages=(
     g++ cmake ninja-build openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libeigen3-dev
     libboost-program-options-dev libopenblas-openmp-dev liblapacke-dev librandom123-dev
     libspectra-dev libfmt-dev zlib1g-dev
-    python3 python3-h5py python3-h5netcdf python3-matplotlib python3-xarray
+    python3 python3-h5py python3-h5netcdf python3-matplotlib python3-pandas python3-xarray
 )
 test_packages=(
-    catch2 python3-pytest python3-pandas python3-scipy dataset-fashion-mnist
+    catch2 python3-pytest python3-scipy dataset-fashion-mnist
     make git file dpkg-dev python3-build python3-pip python3-setuptools python3-wheel
 )
 # Slurm is here because installing it starts system services, which a user's tests should not do.

@@ -33,6 +33,9 @@ std::size_t edit_distance(std::string_view from, std::string_view to) {
 }  // namespace
 
 std::string Setting::cite(std::string_view item) const {
+    if (item.empty()) {
+        return place.empty() ? "--" + key : fmt::format("{}: {}", place, key);
+    }
     return place.empty() ? fmt::format("--{} {}", key, excerpt(item))
                          : fmt::format("{}: {} = {}", place, key, excerpt(item));
 }

@@ -49,7 +49,7 @@ def test_a_flag_wins_over_a_file_saved_on_windows():
     ("theory -snr 2", "did you mean --snr?"),
     ("theory --snr 2 --lambda 3", "--snr is given twice"),
     ("theory --snr --mu 1", "--snr needs a value"),
-    ("theory --snr=", "snr"),
+    ("theory --snr=", "--snr has no value"),
     ("theory --snr 2 3", "write a list without spaces"),
     ("theory missing.ini", "missing.ini: No such file"),
     ("theory .", "Is a directory"),
