@@ -22,11 +22,21 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
+# HDF5_PREFER_PARALLEL chooses only within one folder, so a serial HDF5 earlier on the path, such
+# as conda's, would win.
 set(HDF5_PREFER_PARALLEL ON)
-find_package(HDF5 REQUIRED COMPONENTS C HL)
-if(NOT HDF5_IS_PARALLEL)
+if(NOT HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT} AND NOT HDF5_DIR)
+  find_program(HDF5_C_COMPILER_EXECUTABLE h5pcc)
+  if(HDF5_C_COMPILER_EXECUTABLE)
+    set(HDF5_NO_FIND_PACKAGE_CONFIG_FILE ON)
+  endif()
+endif()
+find_package(HDF5 COMPONENTS C HL)
+set(remedy "Install libhdf5-openmpi-dev, or load such a module and set HDF5_ROOT, then delete the "
+           "build folder.")
+if(HDF5_VERSION AND NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR
-    "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, and structpca needs the parallel one. "
-    "Install libhdf5-openmpi-dev, or load such a module and set HDF5_ROOT, then delete the "
-    "build folder.")
+    "The HDF5 in ${HDF5_INCLUDE_DIRS} is serial, and structpca needs the parallel one. " ${remedy})
+elseif(NOT HDF5_FOUND)
+  message(FATAL_ERROR "structpca needs parallel HDF5 with its high-level library. " ${remedy})
 endif()
