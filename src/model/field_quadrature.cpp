@@ -141,7 +141,7 @@ void field_quadrature(std::span<const Component> law, const Poles& poles, bool f
                 (folded ? 2 : 1) * half * part.weight * std::sqrt(precision / std::numbers::pi);
             for (std::size_t i = 0; i < size; ++i) {
                 const double offset = (i % 2 == 0 ? half : -half) * FieldPanel::abscissa()[i / 2];
-                const double distance = (middle - part.mean) + offset;
+                const double distance = (start - part.mean) + (half + offset);
                 const double exponent = precision * distance * distance;
                 rule.nodes[first + i] = middle + offset;
                 if (exponent < 700) {

@@ -2,101 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
-#include <numbers>
+#include <utility>
 
 namespace structpca {
 namespace {
-
-constexpr int potential_probes = 200;
-
-/// The tridiagonal matrix with the given eigenvalues whose eigenvectors all have the same first
-/// entry. Each eigenvalue joins as a new first row, and rotations chase the bulge off the end.
-Tridiagonal tridiagonal_with(const std::vector<double>& eigenvalues) {
-    Tridiagonal result;
-    for (double carried : eigenvalues) {
-        const std::size_t size = result.diagonal.size();
-        double link = 1;
-        double bulge = std::sqrt(static_cast<double>(size));
-        double cross = 0;
-        for (std::size_t k = 0; k < size; ++k) {
-            const double norm = std::sqrt(link * link + bulge * bulge);
-            const double c = norm > 0 ? link / norm : 1;
-            const double s = norm > 0 ? bulge / norm : 0;
-            if (k > 0) {
-                result.coupling[k - 1] = norm;
-            }
-            const double row = result.diagonal[k];
-            result.diagonal[k] = c * c * carried + 2 * c * s * cross + s * s * row;
-            link = c * s * (row - carried) + (c * c - s * s) * cross;
-            carried += row - result.diagonal[k];
-            bulge = s * result.coupling[k];
-            cross = c * result.coupling[k];
-        }
-        if (size > 0) {
-            result.coupling.back() = std::abs(link);
-        }
-        result.diagonal.push_back(carried);
-        result.coupling.push_back(0);
-    }
-    return result;
-}
-
-bool convex_on_support(const ChebyshevSeries& slope) {
-    const auto at = [&](int i) {
-        return slope(slope.center + slope.radius * (2.0 * i / potential_probes - 1));
-    };
-    for (int i = 0; i < potential_probes; ++i) {
-        if (at(i + 1) < at(i) - 1e-12) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/// For a convex V the entries vary smoothly along the matrix, and a small one can be stretched.
-/// Otherwise they may oscillate from row to row, in a pattern that local moves would not find.
-Tridiagonal starting_matrix(const NoiseLaw& noise, std::size_t n) {
-    const std::size_t size =
-        convex_on_support(noise.slope_series()) ? std::min<std::size_t>(n, 400) : n;
-    std::vector<double> eigenvalues(size);
-    for (std::size_t i = 0; i < size; ++i) {
-        eigenvalues[i] = (static_cast<double>(i) + 0.5) / static_cast<double>(size);
-    }
-    noise.quantiles(eigenvalues);
-    for (double& value : eigenvalues) {
-        value -= noise.slope_series().center;
-    }
-    Tridiagonal small = tridiagonal_with(eigenvalues);
-    if (size == n) {
-        return small;
-    }
-    Tridiagonal stretched{std::vector<double>(n), std::vector<double>(n)};
-    for (std::size_t k = 0; k < n; ++k) {
-        const double place = static_cast<double>(k * (size - 1)) / static_cast<double>(n - 1);
-        const std::size_t left = std::min(static_cast<std::size_t>(place), size - 2);
-        const double share = place - static_cast<double>(left);
-        stretched.diagonal[k] = std::lerp(small.diagonal[left], small.diagonal[left + 1], share);
-        stretched.coupling[k] = std::lerp(small.coupling[left], small.coupling[left + 1], share);
-    }
-    return stretched;
-}
-
-/// The stiffness of the entries' modes is the density over a semicircle's, and one-entry moves
-/// relax the softest mode in a time that grows as the mean stiffness over the least.
-double stiffness_ratio(const NoiseLaw& noise) {
-    const ChebyshevSeries& slope = noise.slope_series();
-    double least = std::numeric_limits<double>::infinity();
-    double mean = 0;
-    for (int i = 0; i < potential_probes; ++i) {
-        const double angle = std::numbers::pi * (i + 0.5) / potential_probes;
-        const double stiffness =
-            noise.density(slope.center + slope.radius * std::cos(angle)) / std::sin(angle);
-        least = std::min(least, stiffness);
-        mean += stiffness / potential_probes;
-    }
-    return least > 0 ? mean / least : std::numeric_limits<double>::infinity();
-}
 
 /// The series 1 / (1 - z diagonal - z^2 scale rest(z)), to as many terms as `result` holds.
 void corner_resolvent(double diagonal, double scale, std::span<const double> rest,
@@ -113,10 +22,9 @@ void corner_resolvent(double diagonal, double scale, std::span<const double> res
 
 }  // namespace
 
-TraceChain::TraceChain(const NoiseLaw& noise, std::size_t n)
-    : sweeps_needed_(static_cast<int>(std::min(120 * stiffness_ratio(noise), 3000.0))),
-      matrix_(starting_matrix(noise, n)),
-      uniforms_(4 * n) {
+TraceChain::TraceChain(const NoiseLaw& noise, Tridiagonal start)
+    : matrix_(std::move(start)), uniforms_(4 * matrix_.diagonal.size()) {
+    const std::size_t n = matrix_.diagonal.size();
     ChebyshevSeries centered = noise.slope_series();
     centered.center = 0;
     potential_.push_back(0);

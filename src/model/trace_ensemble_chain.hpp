@@ -25,14 +25,11 @@ struct Tridiagonal {
 /// a sweep cost O(n d^2).
 class TraceChain {
   public:
-    /// Starts near equilibrium, from the law's quantiles. V must be a polynomial.
-    TraceChain(const NoiseLaw& noise, std::size_t n);
+    /// V must be a polynomial.
+    TraceChain(const NoiseLaw& noise, Tridiagonal start);
 
     /// Proposes one change to each entry. With `tuning`, also adapts each entry's step.
     void sweep(RandomStream& random, bool tuning);
-
-    /// How many sweeps make a draw: half of them tune, and half follow.
-    int sweeps_needed() const { return sweeps_needed_; }
 
     const Tridiagonal& matrix() const { return matrix_; }
 
@@ -41,7 +38,6 @@ class TraceChain {
     double energy(double diagonal, double coupling, std::span<const double> after);
 
     std::vector<double> potential_;  ///< n/2 V's coefficients, from the power 0.
-    int sweeps_needed_;
     Tridiagonal matrix_;
     Tridiagonal steps_;
 
