@@ -42,36 +42,55 @@ bool resolves(const NormalGrid& grid, double mean, double deviation, const Poles
     });
 }
 
+/// Appends a rule for one Gaussian field. The tabulated rules cost no exponentials, and nearly
+/// always suffice.
+void append_gaussian_rule(double mean, double deviation, const Poles& poles, Quadrature& rules) {
+    const auto grid = std::find_if(
+        normal_grids().begin(), normal_grids().end(),
+        [&](const NormalGrid& candidate) { return resolves(candidate, mean, deviation, poles); });
+    const bool tabulated = grid != normal_grids().end();
+    Quadrature panels;
+    if (!tabulated) {
+        field_quadrature(std::array{Component{1, mean, deviation * deviation}}, poles, false,
+                         panels);
+    }
+    const Quadrature& rule = tabulated ? grid->rule : panels;
+    const auto first = std::ssize(rules.nodes);
+    rules.nodes.insert(rules.nodes.end(), rule.nodes.begin(), rule.nodes.end());
+    rules.weights.insert(rules.weights.end(), rule.weights.begin(), rule.weights.end());
+    if (tabulated) {
+        std::for_each(rules.nodes.begin() + first, rules.nodes.end(),
+                      [&](double& node) { node = mean + deviation * node; });
+    }
+}
+
 /// Replaces each mean by the innovation's average over a Gaussian field around it.
 void smooth_innovation(const Prior& prior, const ScalarInnovation& innovation, double deviation,
                        std::vector<double>& means) {
-    Quadrature panels;
-    std::vector<double> fields;
-    for (double& mean : means) {
-        // The tabulated rules cost no exponentials, and nearly always suffice.
-        const auto grid = std::find_if(
-            normal_grids().begin(), normal_grids().end(), [&](const NormalGrid& candidate) {
-                return resolves(candidate, mean, deviation, innovation.poles);
-            });
-        const bool tabulated = grid != normal_grids().end();
-        if (tabulated) {
-            fields.resize(grid->rule.nodes.size());
-            std::transform(grid->rule.nodes.begin(), grid->rule.nodes.end(), fields.begin(),
-                           [&](double node) { return mean + deviation * node; });
-        } else {
-            field_quadrature(std::array{Component{1, mean, deviation * deviation}},
-                             innovation.poles, false, panels);
-            fields = panels.nodes;
+    // Enough fields to fill the denoiser's vectors, and too few for it to start threads.
+    constexpr std::size_t batch = 1024;
+    Quadrature rules;
+    std::vector<std::size_t> ends;
+    for (std::size_t done = 0; done < means.size();) {
+        rules.nodes.clear();
+        rules.weights.clear();
+        ends.clear();
+        for (std::size_t i = done; i < means.size() && rules.nodes.size() < batch; ++i) {
+            append_gaussian_rule(means[i], deviation, innovation.poles, rules);
+            ends.push_back(rules.nodes.size());
         }
-        prior.denoise(fields, innovation.strength, fields);
-        const std::vector<double>& weights = tabulated ? grid->rule.weights : panels.weights;
-        double sum = 0;
-        double mass = 0;
-        for (std::size_t i = 0; i < fields.size(); ++i) {
-            sum += weights[i] * fields[i];
-            mass += weights[i];
+        prior.denoise(rules.nodes, innovation.strength, rules.nodes);
+        std::size_t node = 0;
+        for (const std::size_t end : ends) {
+            double sum = 0;
+            double mass = 0;
+            for (; node < end; ++node) {
+                sum += rules.weights[node] * rules.nodes[node];
+                mass += rules.weights[node];
+            }
+            means[done] = sum / mass - innovation.mmse * means[done];
+            ++done;
         }
-        mean = sum / mass - innovation.mmse * mean;
     }
 }
 

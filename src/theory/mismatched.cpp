@@ -77,17 +77,19 @@ bool attracts(const Eigen::Matrix3d& restoring) {
     return trace > 0 && minors > -1e-5 && restoring.determinant() > -1e-6 * std::abs(minors);
 }
 
-/// Newton's method. Empty unless it gains at every step and ends on an attracting solution.
-std::optional<Order> polished(const SpikedModel& model, Order order) {
+/// Newton's method. Empty unless it ends on an attracting solution, with at most `patience` steps
+/// that raise the residual.
+std::optional<Order> polished(const SpikedModel& model, Order order, int patience) {
     Eigen::Matrix3d restoring = Eigen::Matrix3d::Identity();
     double previous = std::numeric_limits<double>::infinity();
+    int setbacks = 0;
     for (int step = 0; step < 60; ++step) {
         const Order image = mismatched_averages(model, order).order;
         const double residual = (image - order).norm();
         if (residual < order_tolerance) {
             return attracts(restoring) ? std::optional(image) : std::nullopt;
         }
-        if (!(residual < previous)) {
+        if (!std::isfinite(residual) || (residual >= previous && ++setbacks > patience)) {
             break;
         }
         previous = residual;
@@ -97,6 +99,7 @@ std::optional<Order> polished(const SpikedModel& model, Order order) {
             restoring.col(k) = Order::Unit(k) - (moved - image) / nudge;
         }
         order = (order + restoring.inverse().lazyProduct(image - order)).cwiseMax(0.0).eval();
+        order[1] = std::max(order[1], order[0] * order[0]);  // Cauchy-Schwarz
     }
     return std::nullopt;
 }
@@ -111,7 +114,7 @@ double mismatched_mse(const SpikedModel& model) {
         for (int step = 0; step < steps; ++step) {
             order += 0.7 * (mismatched_averages(model, order).order - order);
         }
-        if (const std::optional<Order> solution = polished(model, order)) {
+        if (const std::optional<Order> solution = polished(model, order, steps / 64)) {
             if (model.snr * (*solution)[2] * model.noise.threshold() > 1 + 1e-9) {
                 break;
             }

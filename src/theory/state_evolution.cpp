@@ -18,6 +18,11 @@ constexpr double evolution_cutoff = 1e-10;
 /// The ledger's cost grows as the fourth power of its length, so it is never longer than this.
 constexpr int longest_evolution = 600;
 
+/// As in a trial, an snr that is the threshold up to its twelfth digit gives no outlier.
+bool starts_from_outlier(const SpikedModel& model) {
+    return model.snr > model.noise.threshold() * (1 + 1e-11);
+}
+
 /// The strengths of the iterations so far, and the MSE that each gives.
 class Trajectory {
   public:
@@ -62,7 +67,7 @@ class AmpEvolution {
         if (schedule.informed) {
             start_on_signal_ = std::sqrt(*schedule.informed);
             ledger_.start_from_vector(start_on_signal_);
-        } else if (model.noise.outlier(model.snr)) {
+        } else if (starts_from_outlier(model)) {
             start_on_signal_ = 1;
             ledger_.start_from_eigenvector();
             product_due_ = false;
@@ -127,7 +132,7 @@ bool has_foothold(const SpikedModel& model, const Schedule& schedule) {
     if (schedule.informed) {
         return true;
     }
-    return model.noise.outlier(model.snr) || (model.prior.mean() != 0 && model.snr > 0);
+    return starts_from_outlier(model) || (model.prior.mean() != 0 && model.snr > 0);
 }
 
 }  // namespace
@@ -162,7 +167,8 @@ std::vector<double> amp_evolution(const SpikedModel& model, AmpVariant variant,
 std::vector<double> oamp_evolution(const SpikedModel& model, const Schedule& schedule) {
     const NoiseChannel noise(model.noise, model.snr);
     const double known = schedule.informed.value_or(0);
-    double strength = noise.strength(1 - known, known);
+    double strength =
+        schedule.informed || starts_from_outlier(model) ? noise.strength(1 - known, known) : 0;
     Trajectory trajectory(1e-13);
     while (trajectory.length() < schedule.iterations && !trajectory.at_rest()) {
         const ScalarChannel channel = scalar_channel(model.prior, strength);
