@@ -6,56 +6,49 @@
 #include "slabs.hpp"
 
 namespace structpca {
-namespace {
-
-/// One round of Cholesky QR. With F the frame and R the block, the new block is [F R] update, and
-/// R = F F^T R + (new block) triangle.
-struct CholeskyRound {
-    Matrix update;
+/// One round of Cholesky QR. With F the frame and R the block, the new block is
+/// Q = (R - F projection) mixing, and R = F projection + Q triangle.
+struct Frame::Round {
+    Matrix projection;
+    Matrix mixing;
     Matrix triangle;
     bool accurate = true;
-};
 
-/// `products` is [F R]^T R. A column whose own direction has a squared norm under its entry of
-/// `floors` is dropped.
-CholeskyRound cholesky_round(const Matrix& products, const Vector& floors) {
-    const Index width = products.cols();
-    const Index size = products.rows() - width;
-    const auto projection = products.topRows(size);
-    Matrix gram = products.bottomRows(width) - projection.transpose().lazyProduct(projection);
-
-    // Column j of `remainders` is what is left of R's column j so far, in terms of [F R].
-    Matrix remainders(size + width, width);
-    remainders.topRows(size) = -projection;
-    remainders.bottomRows(width).setIdentity();
-    CholeskyRound round{{}, Matrix::Zero(width, width)};
-    std::vector<Index> kept;
-    for (Index j = 0; j < width; ++j) {
-        const double power = products(size + j, j);
-        const double pivot = gram(j, j);
-        if (std::max(pivot, 0.0) + 1e-13 * power <= floors[j]) {
-            continue;
+    /// `products` is [F R]^T R. A column whose own direction has a squared norm under its entry of
+    /// `floors` is dropped.
+    Round(const Matrix& products, const Vector& floors)
+        : projection(products.topRows(products.rows() - products.cols())),
+          mixing(Matrix::Identity(products.cols(), products.cols())),
+          triangle(Matrix::Zero(products.cols(), products.cols())) {
+        const Index width = products.cols();
+        Matrix gram = products.bottomRows(width) - projection.transpose().lazyProduct(projection);
+        const Vector outside = gram.diagonal();
+        std::vector<Index> kept;
+        for (Index j = 0; j < width; ++j) {
+            const double power = products(projection.rows() + j, j);
+            const double pivot = gram(j, j);
+            if (std::max(pivot, 0.0) + 1e-13 * power <= floors[j]) {
+                continue;
+            }
+            kept.push_back(j);
+            accurate = accurate && pivot > power / 2;
+            if (pivot < 1e-11 * power || pivot < 1e-3 * outside[j]) {
+                // Too few digits are left to clean other columns with. The next round will measure
+                // this remainder itself.
+                triangle(j, j) = 1;
+                continue;
+            }
+            const Index rest = width - j - 1;
+            triangle.row(j).tail(rest + 1) = gram.row(j).tail(rest + 1) / std::sqrt(pivot);
+            const auto row = triangle.row(j).tail(rest);
+            mixing.col(j) /= std::sqrt(pivot);
+            mixing.rightCols(rest) -= mixing.col(j) * row;
+            gram.bottomRightCorner(rest, rest) -= row.transpose() * row;
         }
-        kept.push_back(j);
-        round.accurate = round.accurate && pivot > power / 2;
-        if (pivot < 1e-11 * power) {
-            // The pivot has too few digits left. The next round will measure the remainder itself.
-            round.triangle(j, j) = 1;
-            continue;
-        }
-        const Index rest = width - j - 1;
-        round.triangle.row(j).tail(rest + 1) = gram.row(j).tail(rest + 1) / std::sqrt(pivot);
-        const auto row = round.triangle.row(j).tail(rest);
-        remainders.col(j) /= std::sqrt(pivot);
-        remainders.rightCols(rest) -= remainders.col(j) * row;
-        gram.bottomRightCorner(rest, rest) -= row.transpose() * row;
+        mixing = Matrix(mixing(Eigen::all, kept));
+        triangle = Matrix(triangle(kept, Eigen::all));
     }
-    round.update = remainders(Eigen::all, kept);
-    round.triangle = Matrix(round.triangle(kept, Eigen::all));
-    return round;
-}
-
-}  // namespace
+};
 
 Columns::View Frame::stage(Index count) {
     columns_.resize(size_ + count);
@@ -87,27 +80,27 @@ Matrix Frame::orthonormalise(double negligible, const Matrix* coordinates, Matri
             const double share = outside.row(j).transpose().cwiseQuotient(norms).stableNorm();
             floors[j] = std::pow(negligible / share, 2);
         }
-        const CholeskyRound round = cholesky_round(products, floors);
-        inside += products.topRows(size_).lazyProduct(outside);
+        const Round round(products, floors);
+        inside += round.projection.lazyProduct(outside);
         outside = Matrix(round.triangle.lazyProduct(outside));
         if (round.accurate) {
-            sweep(&round.update, false, coordinates, out);
+            sweep(&round, false, coordinates, out);
             size_ = columns_.count();
             Matrix result(size_, width);
             result.topRows(inside.rows()) = inside;
             result.bottomRows(outside.rows()) = outside;
             return result;
         }
-        products = sweep(&round.update, true, nullptr, nullptr);
+        products = sweep(&round, true, nullptr, nullptr);
     }
     throw std::runtime_error("the orthonormalisation of the lazy Haar basis did not converge");
 }
 
-/// One pass over the columns, by blocks of rows that stay in the cache. In this order, it replaces
-/// the block R by [F R] update, returns [F R]^T R, and sets out to [F R] coordinates.
-Matrix Frame::sweep(const Matrix* update, bool measure, const Matrix* coordinates, MatrixRef* out) {
+/// One pass over the columns, by blocks of rows that stay in the cache. In this order, it applies
+/// the round to the block R, returns [F R]^T R, and sets out to [F R] coordinates.
+Matrix Frame::sweep(const Round* round, bool measure, const Matrix* coordinates, MatrixRef* out) {
     constexpr Index block_rows = 512;
-    const Index width = update != nullptr ? update->cols() : columns_.count() - size_;
+    const Index width = round != nullptr ? round->mixing.cols() : columns_.count() - size_;
     const Index total = size_ + width;
     Columns::View all = columns_.all();
     const Index slabs = slab_count(all.rows());
@@ -118,8 +111,10 @@ Matrix Frame::sweep(const Matrix* update, bool measure, const Matrix* coordinate
             for (Index begin = slab.begin; begin < slab.end; begin += block_rows) {
                 const Index count = std::min(block_rows, slab.end - begin);
                 auto rows = all.middleRows(begin, count);
-                if (update != nullptr) {
-                    updated.topRows(count).noalias() = rows * *update;
+                if (round != nullptr && width > 0) {
+                    auto block = rows.rightCols(round->mixing.rows());
+                    block.noalias() -= rows.leftCols(size_) * round->projection;
+                    updated.topRows(count).noalias() = block * round->mixing;
                     rows.middleCols(size_, width) = updated.topRows(count);
                 }
                 if (measure) {

@@ -29,8 +29,10 @@ class Frame {
     void absorb_and_combine(const Matrix& coordinates, MatrixRef out);
 
   private:
+    struct Round;
+
     Matrix orthonormalise(double negligible, const Matrix* coordinates, MatrixRef* out);
-    Matrix sweep(const Matrix* update, bool measure, const Matrix* coordinates, MatrixRef* out);
+    Matrix sweep(const Round* round, bool measure, const Matrix* coordinates, MatrixRef* out);
 
     Columns columns_;  ///< The frame, then the staged block.
     Index size_ = 0;

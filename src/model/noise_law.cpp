@@ -57,6 +57,8 @@ NoiseLaw::NoiseLaw(std::shared_ptr<const Tables> tables) : tables_(std::move(tab
 
 NoiseLaw NoiseLaw::from_polynomial(std::string label, std::vector<double> slope) {
     ChebyshevSeries series = equilibrium_series(std::move(slope));
+    // Far from 0, the powers of x cancel, and the mass a_1 radius / 4 is 1 only to a few digits.
+    series.radius = 4 / series.coefficients[1];
     // E s = radius a_2 / 8 and E s^2 = radius (a_1 + a_3) / 16.
     const auto a = [&](std::size_t k) {
         return k < series.coefficients.size() ? series.coefficients[k] * series.radius : 0;
