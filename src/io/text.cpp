@@ -46,26 +46,33 @@ std::string from_utf16(std::string_view bytes, std::size_t low, const std::strin
     }
 }
 
-bool is_utf8(std::string_view text) {
+/// How many bytes at the start of the text are valid UTF-8.
+std::size_t utf8_length(std::string_view text) {
     namespace utf = boost::locale::utf;
     for (const auto* next = text.begin(); next != text.end();) {
+        const std::size_t length = next - text.begin();
         const utf::code_point point = utf::utf_traits<char>::decode(next, text.end());
         if (point == utf::illegal || point == utf::incomplete) {
-            return false;
+            return length;
         }
     }
-    return true;
+    return text.size();
 }
 
 /// Spreadsheets on Windows write their code page. Only labels and comments can be affected.
-std::string from_latin1(std::string_view bytes) {
+std::string with_strays_as_latin1(std::string_view bytes) {
     std::string text;
-    text.reserve(bytes.size());
-    for (const char byte : bytes) {
-        boost::locale::utf::utf_traits<char>::encode(static_cast<unsigned char>(byte),
+    for (std::size_t valid = 0; (valid = utf8_length(bytes)) < bytes.size();) {
+        text.append(bytes.substr(0, valid));
+        boost::locale::utf::utf_traits<char>::encode(static_cast<unsigned char>(bytes[valid]),
                                                      std::back_inserter(text));
+        bytes.remove_prefix(valid + 1);
     }
-    return text;
+    return text.append(bytes);
+}
+
+std::ptrdiff_t line_of_byte(const std::string& text, std::size_t place) {
+    return 1 + std::count(text.data(), text.data() + place, '\n');
 }
 
 void unify_line_ends(std::string& text) {
@@ -85,7 +92,8 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
-std::string decode_text(std::string bytes, const std::string& origin) {
+std::string decode_text(std::string bytes, const std::string& origin,
+                        std::vector<std::string>* notes) {
     if (const auto low = utf16_low_byte(bytes)) {
         bytes = from_utf16(bytes, *low, origin);
     }
@@ -95,11 +103,15 @@ std::string decode_text(std::string bytes, const std::string& origin) {
     unify_line_ends(bytes);
     if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos) {
         throw InputError(fmt::format("{}:{}: a zero byte; the file is not text in UTF-8 or UTF-16",
-                                     origin,
-                                     1 + std::count(bytes.data(), bytes.data() + zero, '\n')));
+                                     origin, line_of_byte(bytes, zero)));
     }
-    if (!is_utf8(bytes)) {
-        return from_latin1(bytes);
+    if (const std::size_t valid = utf8_length(bytes); valid < bytes.size()) {
+        if (notes != nullptr) {
+            notes->push_back(fmt::format(
+                "{}:{}: the text is not UTF-8; it was read as Latin-1, so labels may be misspelt",
+                origin, line_of_byte(bytes, valid)));
+        }
+        return with_strays_as_latin1(bytes);
     }
     return bytes;
 }

@@ -217,7 +217,7 @@ TEST_CASE("Text is decoded to UTF-8 with LF line ends") {
     using namespace std::string_literals;
     CHECK(decode_text("\xEF\xBB\xBFx\r\ny\rz\n", "f") == "x\ny\nz\n");
     CHECK(decode_text("\xFF\xFE\xBB\x03\x3D\xD8\x00\xDE"s, "f") == "\u03BB\U0001F600");
-    CHECK(decode_text("\xB5", "f") == "\u00B5");
+    CHECK(decode_text("\xB5\xCE\xBB", "f") == "\u00B5\u03BB");
     CHECK_THROWS_AS(decode_text("\xFF\xFE\x3D\xD8"s, "f"), InputError);
     CHECK_THROWS_AS(decode_text("\xFF\xFEx", "f"), InputError);
     CHECK_THROWS_WITH(decode_text("ab\nc\0"s, "f"), Catch::StartsWith("f:2:"));

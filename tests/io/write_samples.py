@@ -160,7 +160,7 @@ def plain_table_samples():
     read("column.txt", dumped(np.savetxt, A[:, 0]), A[:, :1])
     read("counts.txt", dumped(np.savetxt, COUNTS, fmt="%d"), COUNTS)
     read("matlab.txt", "   1.5000000e+00\t  -2.0000000e-01\t\n   3.0000000e+00\t   0.0e+00\t\n",
-         [[1.5, -0.2], [3, 0]])
+         [[1.5, -0.2], [3, 0]], notes=1)
     read("spelling.txt", "+1.5 \u22122.5 1.0D+01\n.5 5. 1e-400\n", [[1.5, -2.5, 10], [0.5, 5, 0]])
     read("commas.txt", "1,5 -2,5\n0,25 3\n", [[1.5, -2.5], [0.25, 3]])
     read("quoted-commas.csv", '"1,5","-2,5"\n"0,25",3\n', [[1.5, -2.5], [0.25, 3]])
@@ -186,14 +186,18 @@ def pandas_samples():
         "utf16be": {"encoding": "utf-16-be", "lineterminator": "\r"},
         "cp1252": {"encoding": "cp1252"},
     }.items():
-        read(f"pandas-{name}.csv", lambda path: named.to_csv(path, **options), A, ROWS, COLUMNS)
+        read(f"pandas-{name}.csv", lambda path: named.to_csv(path, **options), A, ROWS, COLUMNS,
+             notes=int(name == "cp1252"))
     read("no-header.csv", named.to_csv(header=False), A, ROWS)
     read("no-index.csv", named.to_csv(index=False), A, (), COLUMNS)
     read("two-labels.csv", named.reset_index().to_csv(), A, ROWS, COLUMNS, notes=1)
     years = [1990, 2000, 2020]
     read("years.csv", pd.DataFrame(A, ROWS, years).to_csv(index_label="id"), A, ROWS, years)
     times = [0.5, 1.5, 2.5, 4.0]
-    read("times.csv", pd.DataFrame(SQUARE, times, times).to_csv(), SQUARE, times, times)
+    read("times.csv", pd.DataFrame(SQUARE, times, times).to_csv(), SQUARE, times, times, notes=1)
+    corner = pd.DataFrame(spoilt(SYMMETRIC, 0, 0, np.nan)).to_csv(header=False, index=False)
+    refused("corner.csv", corner, ":1: column 1 is empty")
+    read("total.csv", "x,1.5\nTotal,1.5\n", [[1.5], [1.5]], ["x", "Total"], notes=1)
     people = [1007, 1001, 1350, 1002]
     read("people.csv", pd.DataFrame(SYMMETRIC, people, people).to_csv(index=False), SYMMETRIC,
          (), people, notes=1)
@@ -203,11 +207,13 @@ def pandas_samples():
         read(f"{name}-default.csv", frame.to_csv(), values, rows, columns)
         read(f"{name}-header.csv", frame.to_csv(index=False), values, (), columns, notes=1)
         read(f"{name}-index.csv", frame.to_csv(header=False), values, rows, notes=1)
-        read(f"{name}-printed.txt", frame.to_string(float_format=repr) + "\n", values, rows, columns)
+        printed = frame.to_string(float_format=repr) + "\n"
+        read(f"{name}-printed.txt", printed, values, rows, columns)
     refused("nan.csv", pd.DataFrame(spoilt(A, 2, 1, np.nan)).to_csv(), ":4: column 3 is empty")
     refused("nan-column.csv", named.assign(e=np.nan).to_csv(), "the header on line 1 at column 5")
     hollow = pd.DataFrame(SQUARE + np.diag([np.nan] * 4))
-    refused("hollow.tsv", hollow.to_csv(sep="\t", header=False, index=False), ":1: column 1 is empty")
+    refused("hollow.tsv", hollow.to_csv(sep="\t", header=False, index=False),
+            ":1: column 1 is empty")
 
 
 def r_and_spreadsheet_samples():
@@ -218,11 +224,13 @@ def r_and_spreadsheet_samples():
     read("write.table-ids.txt", '"8" "3"\n"1" 5 7\n"2" 2 0\n', values, rows, [8, 3])
     read("write.csv", '"","V1","V2"\n"1",5,7\n"2",2,0\n', values, rows, columns)
     read("write.csv2", '"";"V1";"V2"\n"1";1,250;7\n"2";2;0\n', [[1.25, 7], [2, 0]], rows, columns)
-    read("sheet.csv", "Run 7,,,\n,,,\n,,V1,V2\n,x,5,7\n,y,2,0\n,,,\n", values, "xy", columns, notes=3)
+    read("sheet.csv", "Run 7,,,\n,,,\n,,V1,V2\n,x,5,7\n,y,2,0\n,,,\n", values, "xy", columns,
+         notes=3)
     read("hashes.csv", "# V1,V2\nx,5,7\n#y,2,0\n", values, ["x", "#y"], notes=1)
     gct = "#1.2\n2\t2\nName\tDescription\t11\t12\n1\t7\t5\t7\n2\tno name\t2\t0\n"
     read("gtex.gct", gct, values, rows, [11, 12])
-    read("v3.gct", "#1.3\n2\t2\t0\t1\nid\tV1\tV2\nage\t30\t40\n1\t5\t7\n2\t2\t0\n", values, rows, columns)
+    read("v3.gct", "#1.3\n2\t2\t0\t1\nid\tV1\tV2\nage\t30\t40\n1\t5\t7\n2\t2\t0\n",
+         values, rows, columns)
     refused("short.gct", gct[:gct.rindex("2\tno")], "cut short after 1 rows")
 
 

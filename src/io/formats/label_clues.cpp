@@ -47,6 +47,12 @@ bool counts_up(const Cells& cells) {
                        [&](const Cell& cell) { return parse_count(cell.text) == next++; });
 }
 
+bool increases(const Cells& cells) {
+    return std::adjacent_find(cells.begin(), cells.end(), [](const Cell& a, const Cell& b) {
+               return parse_decimal(a.text) >= parse_decimal(b.text);
+           }) == cells.end();
+}
+
 bool same_cells(const Cells& a, const Cells& b) {
     return std::equal(a.begin(), a.end(), b.begin(), b.end(),
                       [](const Cell& x, const Cell& y) { return x.text == y.text; });
@@ -57,6 +63,12 @@ bool names_an_index(const Cell& cell) {
         "id", "index", "unnamed: 0", "row.names", "row", "rowname", "name"};
     const std::string name = lower_ascii(cell.text);
     return name.ends_with("_id") || std::find(names.begin(), names.end(), name) != names.end();
+}
+
+bool names_a_total(const Cell& cell) {
+    static constexpr std::array<std::string_view, 6> names{"total", "grand total", "sum",
+                                                           "mean",  "average",     "all"};
+    return std::find(names.begin(), names.end(), lower_ascii(cell.text)) != names.end();
 }
 
 EdgeReading judge_edge(const Cells& edge, const EdgeContext& context) {

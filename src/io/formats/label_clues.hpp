@@ -21,10 +21,16 @@ bool distinct_integers(const Cells& cells);
 /// 0, 1, 2, ... as pandas numbers its axes, or 1, 2, 3, ... as R does.
 bool counts_up(const Cells& cells);
 
+/// Rising numbers, as on an axis of times or wavelengths.
+bool increases(const Cells& cells);
+
 bool same_cells(const Cells& a, const Cells& b);
 
 /// Whether a header's cell is one of the usual names for a column of labels, such as "id".
 bool names_an_index(const Cell& cell);
+
+/// Whether a label is that of a spreadsheet's closing row, such as "Total".
+bool names_a_total(const Cell& cell);
 
 /// What surrounds a first row or column of integers.
 struct EdgeContext {

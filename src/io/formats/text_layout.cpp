@@ -44,6 +44,7 @@ class LayoutFinder {
         take_numeric_header();
         choose_header();
         find_numeric_index();
+        note_doubts();
         return std::move(layout_);
     }
 
@@ -208,7 +209,8 @@ class LayoutFinder {
             // The other reading is a first entry that is missing or spoilt, and so refused.
             const bool identifiers =
                 count_kind(names, CellKind::word) > 0 || distinct_integers(names);
-            return same_cells(names, side) || (names.size() > 1 && counts_up(names)) ||
+            return (same_cells(names, side) && increases(names)) ||
+                   (names.size() > 1 && counts_up(names)) ||
                    (identifiers && distinct_integers(side));
         }
         const Cells values = cells_from(top, layout_.first_value);
@@ -223,7 +225,14 @@ class LayoutFinder {
 
     void take_numeric_header() {
         std::vector<Line>& rows = layout_.rows;
-        if (rows.size() > 1 && is_numeric_header(cells_of(rows[0]))) {
+        const Cells top = cells_of(rows[0]);
+        const std::size_t notes = layout_.notes.size();
+        if (rows.size() > 1 && is_numeric_header(top)) {
+            const bool plain = names_an_index(top[margin_]) || all_quoted(top) ||
+                               counts_up(cells_from(top, top.size() + margin_ + 1 - layout_.width));
+            if (!plain && layout_.notes.size() == notes) {
+                note(rows[0], "took this line for the header, although it holds numbers");
+            }
             preamble_.push_back(rows[0]);
             rows.erase(rows.begin());
         }
@@ -282,6 +291,20 @@ class LayoutFinder {
         if (declared || (!mirrors_first_column(cells_from(cells_of(layout_.rows[0]), margin_)) &&
                          edge_is_labels(side, square_without, "column"))) {
             layout_.first_value = margin_ + 1;
+        }
+    }
+
+    /// What may have cost a column, or added a row.
+    void note_doubts() {
+        const Line& last = layout_.rows.back();
+        if (layout_.header.empty() && layout_.delimiter != ' ' &&
+            last.text.ends_with(layout_.delimiter)) {
+            note(last, "skipped the empty cells at the end of the rows");
+        }
+        if (const Cells cells = cells_of(last); has_labels() && cells.size() == layout_.width &&
+                                                names_a_total(cells[layout_.label_column])) {
+            note(last, fmt::format("read the row {} as data",
+                                   in_quotes(cells[layout_.label_column].text)));
         }
     }
 

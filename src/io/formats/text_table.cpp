@@ -23,13 +23,13 @@ TextLayout find_layout(const Source& source, std::string_view text) {
 }  // namespace
 
 Table read_text_table(Source& source) {
-    const std::string text = decode_text(source.read_rest(), source.path());
+    Table table;
+    const std::string text = decode_text(source.read_rest(), source.path(), &table.notes);
     TextLayout layout = find_layout(source, text);
     const std::size_t columns = layout.width - layout.first_value;
 
-    Table table;
     table.values = source.allocate(layout.rows.size(), columns);
-    table.notes = std::move(layout.notes);
+    table.notes.insert(table.notes.end(), layout.notes.begin(), layout.notes.end());
     NumberReader numbers(source, layout.delimiter == ';' ? ',' : '.');
     Eigen::Index row = 0;
     for (const Line& line : layout.rows) {

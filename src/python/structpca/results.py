@@ -23,7 +23,7 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
         with open(path, "rb") as file:
             data = xr.load_dataset(file, engine="h5netcdf", decode_times=False)
     except (OSError, ValueError, KeyError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or "this is not an intact results file of structpca"
+        cause = getattr(error, "strerror", None) or "this is no intact results file of structpca"
         raise InputError(f"{path}: {cause}") from error
     if "format_version" not in data.attrs or "kind" not in data.attrs:
         raise InputError(f"{path}: this HDF5 file was not written by structpca")
@@ -32,6 +32,8 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
                          f"{FORMAT_VERSION}, the last that this package reads; upgrade it")
     if data.attrs["kind"] == "sweep":
         data = _without_unfinished(data)
+    for variable in data.data_vars.values():
+        variable.encoding["stored_dims"] = variable.dims
     data.encoding["source"] = os.fspath(path)
     return data
 
@@ -61,8 +63,11 @@ def as_sweep(source: Source) -> xr.Dataset:
     if data.attrs.get("kind") != "sweep":
         raise InputError(f"{origin(data)}: this is the output of `structpca "
                          f"{data.attrs.get('kind')}`, not of `structpca run`")
-    dropped = [str(name) for name, axis in data.coords.items() if axis.ndim == 0]
-    whole = data.expand_dims(dropped) if dropped else data
+    dropped = [name for name, axis in data.coords.items() if axis.ndim == 0]
+    whole = xr.Dataset(attrs=data.attrs)
+    for name, variable in data.data_vars.items():
+        missing = [axis for axis in dropped if axis in variable.encoding.get("stored_dims", ())]
+        whole[name] = variable.expand_dims(missing).reset_coords(drop=True)
     whole.encoding = data.encoding
     return whole
 

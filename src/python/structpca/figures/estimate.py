@@ -36,7 +36,8 @@ def _draw_spectrum(sheet: Sheet, panel: Axes, data: xr.Dataset) -> None:
     values = data["eigenvalues"].values[::-1 if data.attrs["spike"] == "bottom" else 1]
     detected = int(data.attrs["detected"])
     outliers = max(int(data.attrs["outliers"]), detected)
-    draw_histogram(sheet, panel, values[outliers:], style.SKY, values[0] if detected else None, "spike")
+    spike = values[0] if detected else None
+    draw_histogram(sheet, panel, values[outliers:], style.SKY, spike, "spike")
     if outliers > detected:
         others = values[detected:outliers]
         sheet.legend["further outliers"] = panel.plot(

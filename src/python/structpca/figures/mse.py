@@ -12,10 +12,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..results import InputError, job_keys
-from ..tables import FLAGS, summary, summary_by_iteration
+from ..tables import summary, summary_by_iteration
 from . import style
 from .request import Request
 from .style import Look, Sheet
+
+_FLAG_WORDS = {"moving": "still moving", "collapsed": "collapsed", "no_outlier": "without outlier"}
 
 
 def against_snr(request: Request) -> Figure:
@@ -25,7 +27,8 @@ def against_snr(request: Request) -> Figure:
     thresholds = {place["noise"]: part["threshold"].item()
                   for _, place, part in request.slices(["noise"])}
     for panel, place in zip(figure.sheet.panels, figure.places):
-        style.mark_threshold(figure.sheet, panel, thresholds[place["noise"]], "spectral threshold", ":")
+        style.mark_threshold(figure.sheet, panel, thresholds[place["noise"]],
+                             "spectral threshold", ":")
     return figure.finish(style.SNR_LABEL)
 
 
@@ -79,7 +82,7 @@ def _distinct(table: pd.DataFrame, axes: Sequence[str]) -> list[dict[str, object
 
 
 class _MseFigure:
-    """A panel for each combination of `facets`, and in it a series for each estimator, run and N."""
+    """A panel for each combination of `facets`, with a series for each estimator, run and N."""
 
     def __init__(self, request: Request, points: pd.DataFrame, x: str, facets: list[str],
                  curves: pd.DataFrame | None = None) -> None:
@@ -113,6 +116,7 @@ class _MseFigure:
             shown = pd.concat([points["mse"], curves["predicted_mse"], curves["mmse"]]).dropna()
             shown = shown.clip(lower=self.floor) if len(shown) else pd.Series([0.01, 0.5])
             panel.set_ylim(shown.min() / 1.6, shown.max() * 1.6)
+            style.label_short_log_axis(panel)
 
     def _style(self, estimator: str, variant: int) -> tuple[str, Look]:
         name, look = style.estimator_style(estimator)
@@ -127,7 +131,8 @@ class _MseFigure:
         return (f"{name}: {style.describe(variants[variant])}",
                 replace(look, marker=other.marker, dashes=other.dashes))
 
-    def _draw_line(self, panel: Axes, curves: pd.DataFrame, column: str, **options: object) -> Line2D:
+    def _draw_line(self, panel: Axes, curves: pd.DataFrame, column: str,
+                   **options: object) -> Line2D:
         curve = curves.dropna(subset=column).drop_duplicates(self.x).sort_values(self.x)
         if len(curve) == 1:
             options |= {"marker": "_", "markersize": 22}
@@ -140,13 +145,15 @@ class _MseFigure:
         marks = {"color": look.colour, "marker": look.marker, "markersize": 4.5}
         self.sheet.legend[label] = Line2D([], [], linestyle=look.dashes, fillstyle="none", **marks)
 
+        points = points.dropna(subset="mse")
         x, mse = points[self.x].to_numpy(), points["mse"].to_numpy()
         sunk = (mse < self.floor) & self.request.log
         panel.errorbar(x[~sunk], mse[~sunk], points["standard_error"].fillna(0).to_numpy()[~sunk],
                        linestyle="none", fillstyle="none", elinewidth=0.7, label=label, **marks)
         flagged = (points["collapsed"] + points["no_outlier"] > 0).to_numpy() & ~sunk
         if flagged.any():
-            panel.plot(x[flagged], mse[flagged], linestyle="none", label=f"{label}, flagged", **marks)
+            panel.plot(x[flagged], mse[flagged], linestyle="none", label=f"{label}, flagged",
+                       **marks)
             self.keys["has flagged trials"] = Line2D([], [], linestyle="none", color="black",
                                                      marker="o", markersize=4.5)
         if sunk.any():
@@ -171,10 +178,11 @@ class _MseFigure:
         cells = self.points
         if self.x == "iteration":
             cells = cells[cells["iteration"] == cells.groupby("run")["iteration"].transform("min")]
-        words = {"moving": "still moving", "collapsed": "collapsed", "no_outlier": "without outlier"}
-        flags = [f"{cells[flag].sum()} {words[flag]}" for flag in FLAGS if cells[flag].any()]
+        flags = [f"{cells[flag].sum()} {words}" for flag, words in _FLAG_WORDS.items()
+                 if cells[flag].any()]
         if flags:
-            sentences.append(f"All {cells['trials'].sum()} estimates count, with {', '.join(flags)}.")
+            sentences.append(f"All {cells['trials'].sum()} estimates count, the flagged ones too: "
+                             f"{', '.join(flags)}.")
         return sentences
 
     def finish(self, x_label: str) -> Figure:

@@ -49,12 +49,10 @@ def default_labels(datasets: Sequence[xr.Dataset]) -> list[str]:
     jobs = [job_keys(data) for data in datasets]
     differing = [key for key in ("basis", "spectrum", "signal", "start", "iterations", "period")
                  if len({job.get(key) for job in jobs}) > 1]
+    settings = [", ".join(f"{key} {Path(job.get(key, '')).name}" for key in differing)
+                for job in jobs]
     files = [origin(data) for data in datasets]
-    for labels in (
-        [", ".join(f"{key} {Path(job[key]).name}" for key in differing if key in job) for job in jobs],
-        [Path(file).stem for file in files],
-        files,
-    ):
+    for labels in settings, [Path(file).stem for file in files], files:
         if len(set(labels)) == len(labels):
             return labels
     return [f"{file} ({number})" for number, file in enumerate(files, 1)]

@@ -51,7 +51,7 @@ def _first_trials(request: Request) -> tuple[list[_Spectrum], str]:
 def draw_histogram(sheet: Sheet, panel: Axes, values: Values, colour: str, marked: float | None,
                    label: str = "top eigenvalue of $Y$") -> None:
     """The density of `values`, and a pointer to the one value that no bar would show."""
-    bins = int(np.clip(np.sqrt(values.size), 5, 60))
+    bins = int(np.clip(np.sqrt(values.size) / 2, 5, 50))
     panel.hist(values, bins=bins, density=True, color=colour, alpha=0.6, histtype="stepfilled")
     if marked is not None:
         sheet.legend[label] = panel.plot(

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..results import InputError
 
@@ -123,7 +124,7 @@ class Sheet:
         """Extends the figure downwards, so that neither legend nor caption covers any data."""
         figure = self.figure
         width, height = figure.get_size_inches()
-        lines = textwrap.wrap(" ".join(self.caption), int(width * 17.5))
+        lines = textwrap.wrap(" ".join(self.caption), int(width * 18.5))
         caption_height = 0.125 * len(lines) + 0.06 if lines else 0
         columns = rows = 0
         if self.legend:
@@ -135,12 +136,21 @@ class Sheet:
         figure.set_size_inches(width, total)
         figure.get_layout_engine().set(rect=(0, foot / total, 1, height / total))
         if self.legend:
-            figure.legend(self.legend.values(), self.legend.keys(), loc="upper center", ncol=columns,
-                          bbox_to_anchor=(0.5, foot / total), borderaxespad=0, handlelength=2.8,
-                          columnspacing=1.4)
+            figure.legend(self.legend.values(), self.legend.keys(), ncol=columns,
+                          loc="upper center", bbox_to_anchor=(0.5, foot / total), borderaxespad=0,
+                          handlelength=2.8, columnspacing=1.4)
         figure.text(0.5, 0.05 / total, "\n".join(lines), ha="center", va="bottom", fontsize=7,
                     color="#404040")
         return figure
+
+
+def label_short_log_axis(panel: Axes) -> None:
+    """Powers of ten alone would leave an axis of a decade or so with a single label."""
+    low, high = panel.get_ylim()
+    if high < 100 * low:
+        panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        panel.yaxis.set_major_formatter("{x:g}")
+        panel.yaxis.set_minor_formatter(NullFormatter())
 
 
 def mark_threshold(sheet: Sheet, panel: Axes, snr: float, label: str, dashes: Any) -> None:

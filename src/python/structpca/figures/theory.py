@@ -51,7 +51,7 @@ def information(request: Request) -> Figure:
     sheet = Sheet(2 * len(models), columns=2, height=2.4)
     for row, (title, model) in enumerate(models.items()):
         left, right = sheet.panels[2 * row:2 * row + 2]
-        _draw_limit(sheet, left, model, "mutual_information", None, color=style.GREEN, linewidth=1.4)
+        _draw_limit(sheet, left, model, "mutual_information", None, color=style.GREEN)
         left.set(xlabel=style.SNR_LABEL, ylabel="mutual information per entry (nats)", title=title)
         _draw_limit(sheet, right, model, "mmse", "MMSE", color="black", linewidth=3, alpha=0.3)
         _draw_limit(sheet, right, model, "algorithmic_mse", "best known algorithm",

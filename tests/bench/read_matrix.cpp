@@ -1,0 +1,63 @@
+// Reads an N x N .npy file, and compares with reading its bytes alone. usage: [--quick]
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+#include <string_view>
+
+#include "structpca/io/matrix_reader.hpp"
+
+namespace {
+
+void write_npy(const std::filesystem::path& path, Eigen::Index n) {
+    std::ofstream file(path, std::ios::binary);
+    const std::string header =
+        fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({0}, {0}), }}", n);
+    file.write("\x93NUMPY\x01\x00\x76\x00", 10) << fmt::format("{:117}\n", header);
+    for (Eigen::Index row = 0; row < n; ++row) {
+        const Eigen::VectorXd values = Eigen::VectorXd::Random(n);
+        file.write(reinterpret_cast<const char*>(values.data()), n * 8);
+    }
+}
+
+template <class Work>
+double median_seconds(const Work& work) {
+    std::array<double, 5> seconds{};
+    for (double& taken : seconds) {
+        const auto start = std::chrono::steady_clock::now();
+        work();
+        taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    }
+    std::sort(seconds.begin(), seconds.end());
+    return seconds[2];
+}
+
+}  // namespace
+
+int main(int count, char** arguments) try {
+    const Eigen::Index n = count > 1 && std::string_view(arguments[1]) == "--quick" ? 1000 : 8000;
+    const auto path =
+        std::filesystem::temp_directory_path() / fmt::format("structpca-{}.npy", getpid());
+    write_npy(path, n);
+    const double seconds = median_seconds([&] { structpca::read_table(path); });
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    const double baseline = median_seconds([&] {
+        Eigen::MatrixXd bytes(n, n);
+        std::ifstream(path, std::ios::binary)
+            .read(reinterpret_cast<char*>(bytes.data()), n * n * 8);
+    });
+    std::filesystem::remove(path);
+    fmt::print(
+        "read .npy, N = {}: {:.2f} s; its bytes alone: {:.2f} s; peak memory {:.2f} copies\n", n,
+        seconds, baseline, static_cast<double>(usage.ru_maxrss) * 128 / static_cast<double>(n * n));
+} catch (const std::exception& error) {
+    std::fputs(error.what(), stderr);
+    return 1;
+}
