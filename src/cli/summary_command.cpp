@@ -115,7 +115,7 @@ std::string collapse_note(const Job& job, const std::vector<SummaryLine>& lines)
                    [](Method method) { return method_info(method).name; });
     return fmt::format(
         "bamp collapsed in {} at snr = {}, and its means include them.\n"
-        "The published iteration is unstable at low snr; this is not rounding.\n"
+        "The published iteration is itself unstable at low snr, and with a Gaussian prior.\n"
         "The estimators oamp and bamp-memory aim at the same fixed point, and hold there.{}",
         counted(collapsed, "trial"),
         snrs.size() <= 4 ? fmt::format("{}", fmt::join(snrs, ", "))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <utility>
 
 #include "hdf5_calls.hpp"
@@ -48,8 +49,13 @@ Hdf5Dataset::Hdf5Dataset(Hdf5Handle handle, std::string name)
     : Hdf5Object(std::move(handle), std::move(name)) {
     const Hdf5Handle space = own(H5Dget_space(handle_.id()), "read", name_);
     Extents extents{};
+    Extents limits{};
     const int rank =
-        check(H5Sget_simple_extent_dims(space.id(), extents.data(), nullptr), "read", name_);
+        check(H5Sget_simple_extent_dims(space.id(), extents.data(), limits.data()), "read", name_);
+    // HDF5 does not check this itself, and would make up the missing entries.
+    if (!std::equal(extents.begin(), extents.end(), limits.begin(), std::less_equal<>())) {
+        throw Hdf5Error(fmt::format("cannot read {}: its shape is damaged", name_));
+    }
     shape_.assign(extents.begin(), extents.begin() + rank);
     size_ = H5Sget_simple_extent_type(space.id()) == H5S_NULL ? 0 : 1;
     for (const std::int64_t length : shape_) {

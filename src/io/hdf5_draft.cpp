@@ -45,6 +45,10 @@ fs::path resolve_output(const fs::path& path) {
     if (!fs::status_known(status)) {
         throw refuse(error.message());
     }
+    // Renaming a draft would replace even a file that is protected.
+    if (fs::exists(status) && access(path.c_str(), W_OK) != 0) {
+        throw refuse(std::strerror(errno));
+    }
     // A link may point to a file that does not exist yet. A loop of links was refused above.
     fs::path target = fs::absolute(path);
     while (fs::is_symlink(target, error)) {

@@ -27,13 +27,13 @@ class Master {
         Backoff backoff(answering_pause);
         while (present_ > 0 || working_) {
             halt(local_cause(runner_, stop));
-            if (answer_workers()) {
-                backoff.restart();
-            }
+            const bool answered = answer_workers();
             feed_runner();
             end_.saved.add(working_ ? runner_.save_if_due() : runner_.save());
             report(end_.saved);
-            if (working_) {
+            if (answered) {
+                backoff.restart();
+            } else if (working_) {
                 runner_.wait(present_ > 0 ? backoff.pause() : busy_pause);
             } else if (present_ > 0) {
                 std::this_thread::sleep_for(backoff.pause());

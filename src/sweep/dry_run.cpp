@@ -38,7 +38,8 @@ std::string describe_sweep(SweepOrder order) {
                                counted(total.theory, "point")));
     line("memory per rank:", bytes_text(sweep_bytes(grid, 1)));
     line("file size:", bytes_text(results_bytes(grid)));
-    line("time:", fmt::format("roughly {} on one core", duration_text(total.cost)));
+    line("time:", fmt::format("roughly {} on one core",
+                              duration_text(total.trial_cost + total.theory_cost)));
     if (!order.output.empty()) {
         resolve_output(order.output);
         line("already done:", counted(count_reusable_trials(order), "trial"));

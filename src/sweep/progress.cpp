@@ -55,9 +55,10 @@ int terminal_columns() {
 
 }  // namespace
 
-Progress::Progress(const Tally& pending, std::int64_t trials)
+Progress::Progress(const Tally& pending, std::int64_t trials, int ranks)
     : pending_(pending),
       trials_(trials),
+      ranks_(ranks),
       columns_(terminal_columns()),
       next_update_(columns_ > 0 ? redraw_seconds : first_line_seconds) {}
 
@@ -77,10 +78,11 @@ std::string Progress::text(const Tally& saved, double elapsed) const {
     } else if (rate > 0) {
         line += fmt::format(", one every {}", duration_text(1 / rate));
     }
-    // The theory's pace says little about how long the trials will take.
-    if (saved.trials > 0 || (pending_.trials == 0 && saved.theory > 0)) {
-        const double left = elapsed * std::max(pending_.cost / saved.cost - 1, 0.0);
-        line += fmt::format(", {} left", duration_text(left));
+    // Costs are rough, and the errors of the two kinds unrelated: neither kind paces the other.
+    if (saved.trials > 0) {
+        const double left = elapsed * (pending_.trial_cost / saved.trial_cost - 1) +
+                            (pending_.theory_cost - saved.theory_cost) / ranks_;
+        line += fmt::format(", {} left", duration_text(std::max(left, 0.0)));
     }
     return line;
 }

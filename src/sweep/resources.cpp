@@ -101,7 +101,8 @@ double sweep_bytes(const Grid& grid, int ranks) {
     std::sort(trials.begin(), trials.end(), std::greater<>());
 
     const auto n = static_cast<double>(grid.length(Axis::rank));
-    double bytes = ranks * (process_bytes + (job.data ? 8 * n * n : 0));
+    // Every rank holds a data basis, and decomposing it takes room for two more.
+    double bytes = ranks * process_bytes + (job.data ? 8 * n * n * (ranks + 2) : 0);
     const auto rows = static_cast<double>(16 * grid.layout(TaskKind::trial).width);
     const std::int64_t alike = grid.count(TaskKind::trial) / std::ssize(trials);
     std::int64_t idle = ranks;

@@ -9,7 +9,6 @@
 
 #include "structpca/io/hdf5_draft.hpp"
 #include "structpca/io/input_error.hpp"
-#include "structpca/sweep/job_values.hpp"
 #include "structpca/sweep/resources.hpp"
 #include "structpca/sweep/results_file.hpp"
 #include "structpca/sweep/version.hpp"
@@ -38,6 +37,25 @@ std::vector<std::int64_t> new_places(const Grid& old, const Grid& wanted, Axis a
         return places;
     };
     return std::visit(match, old.values(axis));
+}
+
+/// A value on the old grid's axis that the new one lacks; empty if there is none.
+std::string first_lost_value(const Grid& old, const Grid& wanted, Axis axis) {
+    const std::vector<std::int64_t> places = new_places(old, wanted, axis);
+    const auto lost = std::find(places.begin(), places.end(), -1);
+    if (lost == places.end()) {
+        return {};
+    }
+    return std::visit(
+        [&](const auto& values) { return fmt::format("{}", values[lost - places.begin()]); },
+        old.values(axis));
+}
+
+std::string abridged(const std::string& value) {
+    constexpr std::size_t end_length = 60;
+    return value.size() <= 3 * end_length ? value
+                                          : fmt::format("{} ... {}", value.substr(0, end_length),
+                                                        value.substr(value.size() - end_length));
 }
 
 bool same_axes(const Grid& a, const Grid& b) {
@@ -145,15 +163,17 @@ std::int64_t rebuild_results(const SweepOrder& order, const std::optional<Earlie
     return damaged;
 }
 
-void warn_of_other_build(const Hdf5File& file, const std::string& name) {
+/// The warning for adding to a file that another build made; else empty.
+std::string other_build_warning(const Hdf5File& file, const std::string& name) {
     const std::string version = file.text_attribute("version");
     const std::string commit = file.text_attribute("commit");
-    if (version != program_version() || commit != program_commit()) {
-        warn(
-            fmt::format("{} was made by structpca {} (commit {}), and this is {} (commit {}); a "
-                        "seed may give other trials now",
-                        name, version, commit, program_version(), program_commit()));
+    if (version == program_version() && commit == program_commit()) {
+        return {};
     }
+    return fmt::format(
+        "{} was made by structpca {} (commit {}), and this is {} (commit {}); the new trials may "
+        "differ from those that the other build would give",
+        name, version, commit, program_version(), program_commit());
 }
 
 }  // namespace
@@ -161,27 +181,27 @@ void warn_of_other_build(const Hdf5File& file, const std::string& name) {
 void check_continuation(const Job& stored, const Job& wanted, const std::string& name) {
     const Grid old(stored);
     const Grid grid(wanted);
-    const auto keeps = [&](Axis axis) {
-        const std::vector<std::int64_t> places = new_places(old, grid, axis);
-        return std::count(places.begin(), places.end(), -1) == 0;
-    };
-    const std::map<std::string, bool> may_differ{{"snr", keeps(Axis::snr)},
-                                                 {"potential", keeps(Axis::noise)},
-                                                 {"prior", keeps(Axis::prior)},
-                                                 {"n", keeps(Axis::n)},
-                                                 {"trials", wanted.trials >= stored.trials},
-                                                 {"threads", true},
-                                                 {"walltime", true}};
+    const std::map<std::string, Axis> lists{
+        {"snr", Axis::snr}, {"potential", Axis::noise}, {"prior", Axis::prior}, {"n", Axis::n}};
     const auto entries = job_entries(wanted);
     const std::map<std::string, std::string> now(entries.begin(), entries.end());
     std::string differences;
     for (const auto& [key, value] : job_entries(stored)) {
         // A key that only one job has belongs to a basis, and the bases then differ.
-        if (now.contains(key) && now.at(key) != value &&
-            !(may_differ.contains(key) && may_differ.at(key))) {
-            differences += fmt::format("  {} = {} in the file, but {} = {} now\n", key,
-                                       excerpt(value), key, excerpt(now.at(key)));
+        if (!now.contains(key) || now.at(key) == value || key == "threads" || key == "walltime" ||
+            (key == "trials" && wanted.trials > stored.trials)) {
+            continue;
         }
+        std::string detail;
+        if (lists.contains(key)) {
+            const std::string lost = first_lost_value(old, grid, lists.at(key));
+            if (lost.empty()) {
+                continue;
+            }
+            detail = fmt::format(" ({} lacks {})", key, lost);
+        }
+        differences += fmt::format("  {0} = {1} in the file, but {0} = {2} now{3}\n", key,
+                                   abridged(value), abridged(now.at(key)), detail);
     }
     if (!differences.empty()) {
         throw InputError(fmt::format(
@@ -206,10 +226,11 @@ std::vector<Work> prepare_results(const SweepOrder& order,
                                   const std::function<void()>& checkpoint) {
     const std::string name = order.output;
     std::int64_t damaged = 0;
+    std::string other_build;
     if (const std::optional<EarlierResults> earlier = open_earlier(order); !earlier) {
         rebuild_results(order, earlier, checkpoint);
     } else {
-        warn_of_other_build(earlier->file, name);
+        other_build = other_build_warning(earlier->file, name);
         if (!same_axes(earlier->grid, Grid(order.job))) {
             damaged = rebuild_results(order, earlier, checkpoint);
         }
@@ -246,6 +267,9 @@ std::vector<Work> prepare_results(const SweepOrder& order,
     if (damaged > 0) {
         warn(fmt::format("{} has {}, which will be computed again", name,
                          counted(damaged, "damaged row")));
+    }
+    if (!pending.empty() && !other_build.empty()) {
+        warn(other_build);
     }
     return pending;
 }

@@ -104,15 +104,12 @@ Completion completion(const ResultRows& rows, const Grid& grid) {
             result.seconds += values[i];
         }
     };
-    rows.scan(TaskKind::trial, tally);
-    result.seconds_left = result.done.trials > 0
-                              ? result.seconds * result.left.cost / result.done.cost
-                              : unknown_figure;
     for (const TaskKind kind : task_kinds) {
-        if (kind != TaskKind::trial) {
-            rows.scan(kind, tally);
-        }
+        rows.scan(kind, tally);
     }
+    result.seconds_left = result.done.trials > 0
+                              ? result.seconds * result.left.trial_cost / result.done.trial_cost
+                              : unknown_figure;
     return result;
 }
 

@@ -82,8 +82,10 @@ class Sweep {
         stop_unseen_until_ = stop_.elapsed();
         stop_.set_walltime(order_.job.walltime);
         path_ = resolve_output(order_.output);
-        if (const std::optional<DataSource> source = order_.job.data) {
-            table_ = read_data_table(*source, order_.job);
+        if (const std::optional<DataSource>& source = order_.job.data) {
+            const auto job = std::make_shared<Job>(order_.job);
+            table_ = stoppably([own = *source, job] { return read_data_table(own, *job); });
+            order_.job.sizes = job->sizes;
             order_.data_checksum = table_.checksum;
         }
     }
@@ -176,7 +178,7 @@ class Sweep {
         if (world_.is_master()) {
             report_start();
             Scheduler scheduler(pending_, world_.size());
-            Progress progress(to_do_, trials_);
+            Progress progress(to_do_, trials_, world_.size());
             end_ = lead_sweep(world_.size(), scheduler, runner.value(), stop_,
                               [&](const Tally& saved) { progress.update(saved); });
         } else {

@@ -60,7 +60,7 @@ double theory_cost(const TrialPlan& plan) {
     double cost = 1e-3;
     for (const Method method : plan.estimators) {
         if (method_info(method).engine == Engine::amp) {
-            cost += 1e-4 * iterations * iterations;
+            cost += 1e-5 * iterations * iterations;
         }
     }
     return cost;

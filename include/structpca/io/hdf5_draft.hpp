@@ -7,7 +7,7 @@
 namespace structpca {
 
 /// The file that writing to `path` means: absolute, with symbolic links followed. Throws InputError
-/// if its folder is missing or cannot be written to, or if it exists and is no regular file.
+/// if it or its folder cannot be written to, or if it exists and is no regular file.
 std::filesystem::path resolve_output(const std::filesystem::path& path);
 
 /// A new HDF5 file that takes its name only once it is whole. Until then it is a hidden file in the

@@ -12,7 +12,7 @@ namespace structpca {
 class Progress {
   public:
     /// `pending` is this run's work, and `trials` the size of the whole grid.
-    Progress(const Tally& pending, std::int64_t trials);
+    Progress(const Tally& pending, std::int64_t trials, int ranks);
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
 
@@ -28,6 +28,7 @@ class Progress {
   private:
     Tally pending_;
     std::int64_t trials_;
+    int ranks_;
     int columns_;  ///< Of the terminal; 0 for a log.
     Clock::time_point start_ = Clock::now();
     double next_update_;

@@ -42,17 +42,20 @@ struct Work {
 struct Tally {
     std::int64_t trials = 0;
     std::int64_t theory = 0;  ///< Tasks of every other kind.
-    double cost = 0;
+    double trial_cost = 0;
+    double theory_cost = 0;
 
     void add(const Work& work) {
-        (work.range.kind == TaskKind::trial ? trials : theory) += work.range.count;
-        cost += work.cost * static_cast<double>(work.range.count);
+        const bool trial = work.range.kind == TaskKind::trial;
+        (trial ? trials : theory) += work.range.count;
+        (trial ? trial_cost : theory_cost) += work.cost * static_cast<double>(work.range.count);
     }
 
     void add(const Tally& other) {
         trials += other.trials;
         theory += other.theory;
-        cost += other.cost;
+        trial_cost += other.trial_cost;
+        theory_cost += other.theory_cost;
     }
 };
 
