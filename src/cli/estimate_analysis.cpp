@@ -8,6 +8,7 @@
 #include "estimate_input.hpp"
 #include "matrix_commands.hpp"
 #include "structpca/estimators/estimate.hpp"
+#include "structpca/estimators/potential_fit.hpp"
 #include "structpca/io/input_error.hpp"
 #include "structpca/model/reflector_basis.hpp"
 
@@ -98,23 +99,32 @@ void keep_pca(Findings& findings) {
     findings.method = Method::pca;
 }
 
-/// Learns V', and says whether the result describes the bulk.
-bool fit_potential(int degree, Findings& findings) {
-    const NoiseLaw& noise =
-        findings.noise.emplace(learn_potential(findings.estimate.spectrum, degree));
-    if (noise.degree() != degree) {
-        findings.warnings.push_back(fmt::format(
-            "the V' of degree {} that fits the moments gives no spectrum on one interval; using "
-            "degree {}",
-            degree, noise.degree().value_or(1)));
+/// Takes the given law or learns one, if either is asked for. False if it fits the bulk badly.
+bool settle_noise_law(const EstimateRequest& request, Findings& findings) {
+    const LearnedSpectrum& spectrum = findings.estimate.spectrum;
+    const std::optional<int> degree = request.learned_degree;
+    findings.noise = degree ? learn_potential(spectrum, *degree) : request.known.noise;
+    if (!findings.noise) {
+        return true;
     }
-    const bool fits = law_fits(findings.estimate.spectrum, noise);
-    if (!fits) {
+    const NoiseLaw& noise = *findings.noise;
+    if (degree && noise.degree() != degree) {
+        findings.warnings.push_back(
+            fmt::format("no V' of degree {} gives these moments on one interval; using degree {}",
+                        *degree, noise.degree().value_or(1)));
+    }
+    const LawFit fit = assess_law(spectrum, noise);
+    if (fit == LawFit::rough) {
+        findings.warnings.push_back(
+            fmt::format("the eigenvalues follow {} only roughly; the default estimator without a "
+                        "potential may do better",
+                        degree ? "the learned potential" : noise.label()));
+    } else if (fit == LawFit::bad && degree) {
         findings.warnings.emplace_back(
             "the model fits badly: the eigenvalues do not follow the learned potential; try a "
             "higher degree");
     }
-    return fits;
+    return fit != LawFit::bad;
 }
 
 /// Runs an estimator that needs the model on the model as learned. False if it loses the spike.
@@ -208,9 +218,7 @@ Findings analyse_matrix(const EstimateRequest& request) {
     }
     add_hints(request, eigenvalues, findings);
 
-    findings.noise = request.known.noise;
-    const bool noise_fits =
-        !request.learned_degree || fit_potential(*request.learned_degree, findings);
+    const bool noise_fits = settle_noise_law(request, findings);
     if (findings.noise && findings.noise->degree()) {
         expand_polynomials(*findings.noise, request.bottom, findings);
     }

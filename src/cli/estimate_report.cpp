@@ -13,10 +13,10 @@ void print_finding(std::string_view name, const std::string& text) {
 }
 
 std::string polynomial_text(const std::vector<double>& coefficients) {
-    std::string text = fmt::format("{:.4f}", coefficients.front() + 0.0);
+    std::string text = fmt::format("{:.4g}", coefficients.front() + 0.0);
     for (std::size_t power = 1; power < coefficients.size(); ++power) {
         text +=
-            fmt::format(" {} {:.4f} y{}", coefficients[power] < 0 ? '-' : '+',
+            fmt::format(" {} {:.4g} y{}", coefficients[power] < 0 ? '-' : '+',
                         std::abs(coefficients[power]), power > 1 ? fmt::format("^{}", power) : "");
     }
     return text;
@@ -57,6 +57,11 @@ void report_spike(const EstimateRequest& request, const Findings& findings, Meth
                                    : std::string(method_info(method).name));
     print_finding("predicted MSE", fmt::format("{:.3g} (PCA: {:.3g}; guessing zero: 0.5)",
                                                findings.predicted_mse, findings.pca_predicted_mse));
+    if (!request.bottom && findings.eigenvalues.minCoeff() > -1e-4 * estimate.spectrum.noise_sd) {
+        print_finding("note",
+                      "no eigenvalue is negative: for a sample covariance, the predicted "
+                      "errors can be far too low");
+    }
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "matrix_commands.hpp"
+#include "structpca/estimators/potential_fit.hpp"
 #include "structpca/io/input_error.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/sweep/job_values.hpp"

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "blind_oamp.hpp"
+#include "structpca/estimators/potential_fit.hpp"
 #include "structpca/model/random.hpp"
 
 namespace structpca {
@@ -13,8 +14,10 @@ namespace {
 /// Under this gap, in the edge's unit, a spike counts as near the threshold.
 constexpr double comfortable_gap = 4;
 
-/// The evidence that it takes to prefer a learned prior to the Gaussian, which gives PCA.
-constexpr double sufficient_evidence = 2;
+/// Chance often gives a learned prior the first of these amounts of evidence, and seldom the
+/// second.
+constexpr double least_evidence = 2;
+constexpr double strong_evidence = 5;
 
 /// Near the threshold, OAMP now and then amplifies a chance pattern to almost this much evidence.
 constexpr double decisive_evidence = 20;
@@ -73,7 +76,7 @@ std::optional<Caveat> find_obstacle(Basis& basis, const LearnedSpectrum& spectru
         spectrum.values[0] - spectrum.values[1] < 3 * (1 + spectrum.snr) / root) {
         return Caveat::entangled_outliers;
     }
-    if (options.noise && !law_fits(spectrum, *options.noise)) {
+    if (options.noise && assess_law(spectrum, *options.noise) == LawFit::bad) {
         return Caveat::wrong_noise;
     }
     if (noise_unevenness(basis, spectrum, top) > 0.1 + 3 / root) {
@@ -87,6 +90,16 @@ bool contradicts_prior(const BlindIterate& iterate) {
     const double learned = learn_prior(iterate.field, iterate.expected_strength).evidence;
     return std::max(learned, 0.0) - iterate.fit.evidence >
            10 + 0.005 * static_cast<double>(iterate.field.size());
+}
+
+/// The weight of OAMP's result against PCA's, from 0 to 1.
+double trust_in_prior(double evidence, const SpikeTest& test, const BlindOptions& options) {
+    const bool near_threshold = test.gap < comfortable_gap;
+    if (options.prior && !near_threshold) {
+        return 1;
+    }
+    const double scale = near_threshold ? decisive_evidence : strong_evidence;
+    return evidence > least_evidence ? -std::expm1(-std::pow(evidence / scale, 2)) : 0;
 }
 
 /// Mixes the iterate's posterior, with weight `trust`, into PCA's.
@@ -113,19 +126,16 @@ double improve_on_pca(Basis& basis, const Vector& top, double sign, const BlindO
     const BlindRun run = run_blind_oamp(basis, result.spectrum, top, sign, options);
     const double evidence = run.best.fit.evidence;
     result.iterations = run.iterations;
-    if (run.entangled && evidence > sufficient_evidence) {
+    if (run.entangled && evidence > least_evidence) {
         return give_up(Caveat::entangled_outliers);
     }
     if (options.prior && contradicts_prior(run.best)) {
         return give_up(Caveat::wrong_prior);
     }
-    const bool near_threshold = result.test.gap < comfortable_gap;
-    const bool supported = evidence > sufficient_evidence || (options.prior && !near_threshold);
+    const double trust = trust_in_prior(evidence, result.test, options);
     const bool gains = run.best.mean_variance < (1 - 1e-3) * result.spectrum.miss;
-    if (supported && gains && run.best.mean.allFinite()) {
-        const double doubt =
-            near_threshold ? std::exp(-std::pow(evidence / decisive_evidence, 2)) : 0;
-        adopt_iterate(run.best, 1 - doubt, result);
+    if (trust > 0 && gains && run.best.mean.allFinite()) {
+        adopt_iterate(run.best, trust, result);
         result.status = run.settled ? Status::converged : Status::moving;
     }
     return evidence;

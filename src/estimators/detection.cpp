@@ -84,7 +84,8 @@ SpikeTest test_for_spike(const Vector& eigenvalues, double level) {
         if (i == 0) {
             result = {p_value < level ? 1 : 0, gap, p_value};
         } else if (p_value < later_gap_share * std::min(level, 0.05)) {
-            result = {i + 1, gap, p_value};
+            result = {i + 1, gap * (eigenvalues[0] - eigenvalues[i + 1]) / width,
+                      std::min(p_value, result.p_value)};
         }
     }
     return result;

@@ -1,13 +1,8 @@
 #include "structpca/estimators/learned_spectrum.hpp"
 
-#include <fmt/format.h>
-
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <stdexcept>
-#include <vector>
 
 #include "structpca/estimators/detection.hpp"
 
@@ -38,28 +33,6 @@ Vector scaled_to_miss(Vector phi, const LearnedSpectrum& spectrum) {
     phi = phi.cwiseMax(1e-6);
     const auto n = static_cast<double>(spectrum.values.size());
     return phi * (phi.cwiseInverse().sum() / (n * spectrum.miss));
-}
-
-/// The coefficients of V', the constant first; empty if the moments do not determine them.
-std::vector<double> solve_loop_equations(const Vector& bulk, int degree) {
-    Vector moments(2 * degree + 1);
-    Eigen::ArrayXd power = Eigen::ArrayXd::Ones(bulk.size());
-    for (double& moment : moments) {
-        moment = power.mean();
-        power *= bulk.array();
-    }
-    Matrix hankel(degree + 1, degree + 1);
-    Vector products(degree + 1);
-    for (int j = 0; j <= degree; ++j) {
-        hankel.col(j) = moments.segment(j, degree + 1);
-        products[j] = moments.head(j).dot(moments.head(j).reverse());
-    }
-    const Eigen::LLT<Matrix> factors(hankel);
-    if (factors.info() != Eigen::Success) {
-        return {};
-    }
-    const Vector slope = factors.solve(products);
-    return {slope.begin(), slope.end()};
 }
 
 }  // namespace
@@ -114,40 +87,6 @@ Vector phi_of_law(const LearnedSpectrum& spectrum, const NoiseLaw& noise) {
         value = noise.phi(spectrum.snr, std::clamp(value, noise.lower_edge(), noise.upper_edge()));
     }
     return scaled_to_miss(phi, spectrum);
-}
-
-bool law_fits(const LearnedSpectrum& spectrum, const NoiseLaw& noise) {
-    const auto count = static_cast<double>(spectrum.bulk.size());
-    double distance = 0;
-    double above = 0.5;
-    for (const double value : spectrum.bulk) {
-        const double below = noise.cdf(std::clamp(value, noise.lower_edge(), noise.upper_edge()));
-        distance = std::max(distance, std::abs(1 - above / count - below));
-        above += 1;
-    }
-    // Matching the mean and the variance takes up much of the usual sampling error. The constant
-    // lets pass a law that is close enough to cost nothing.
-    return distance < 0.01 + 1.2 / std::sqrt(count);
-}
-
-NoiseLaw learn_potential(const LearnedSpectrum& spectrum, int degree) {
-    if (degree < 1 || degree > highest_learned_degree || degree % 2 == 0) {
-        throw std::invalid_argument(
-            fmt::format("the degree of V' must be odd and at most {}", highest_learned_degree));
-    }
-    for (; degree > 1; degree -= 2) {
-        const std::vector<double> slope = solve_loop_equations(spectrum.bulk, degree);
-        if (slope.empty()) {
-            continue;
-        }
-        try {
-            return NoiseLaw::from_polynomial(
-                fmt::format("polynomial:{:.6g}", fmt::join(slope, ":")), slope);
-        } catch (const std::invalid_argument&) {
-            continue;
-        }
-    }
-    return NoiseLaw::from_polynomial("polynomial:0:1", {0, 1});
 }
 
 }  // namespace structpca

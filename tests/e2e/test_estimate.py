@@ -66,6 +66,10 @@ def test_real_genotype_noise(rng, data_folder):
     x = signal(rng, len(noise))
     found = estimate(plant(noise, x, 2.2))
     assert mse(x, found.estimate) < 0.1 < 0.2 < mse(x, found.pca)
+    # The cubic that solves this spectrum's loop equations does not confine.
+    learned = estimate("matrix.npy", "--learn-potential", 3, "--estimator", "oamp")
+    assert learned.stderr == "" and mse(x, learned.estimate) < 0.1
+    assert "only roughly" in estimate("matrix.npy", "--potential", "quartic:1").stderr
 
 
 def test_pure_noise_gives_zeros(rng):
@@ -154,6 +158,12 @@ def test_what_does_not_fit_falls_back_to_pca(rng, spiked):
         found = estimate(*arguments)
         assert cause in found.stderr and "falling back to PCA" in found.warnings
         assert found.estimator == "pca" and np.array_equal(found.estimate, found.pca)
+
+
+def test_a_covariance_gets_a_note(rng, spiked):
+    samples = rng.standard_normal((300, 600)) + np.outer(spiked[1], rng.normal(0, 0.1, 600))
+    assert "sample covariance" in estimate(np.cov(samples)).stdout
+    assert "sample covariance" not in estimate(spiked[0]).stdout
 
 
 def test_a_weak_spike_gets_a_warning(rng):

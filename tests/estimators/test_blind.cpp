@@ -7,6 +7,7 @@
 
 #include "structpca/estimators/blind.hpp"
 #include "structpca/estimators/estimate.hpp"
+#include "structpca/estimators/potential_fit.hpp"
 #include "structpca/estimators/prior_fit.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/instance.hpp"
@@ -125,8 +126,19 @@ TEST_CASE("the spectrum gives the SNR, the overlap, phi and the potential", "[bl
     for (const double y : {-1.5, -0.4, 0.9}) {
         CHECK(learned.slope(y) == Approx(noise.slope(y)).margin(5e-3));
     }
-    CHECK(law_fits(spectrum, learned));
-    CHECK_FALSE(law_fits(spectrum, parse_noise("wishart:0.5")));
+    CHECK(assess_law(spectrum, learned) == LawFit::good);
+    CHECK(assess_law(spectrum, quartic_noise(1)) != LawFit::good);
+    CHECK(assess_law(spectrum, parse_noise("wishart:0.5")) == LawFit::bad);
+}
+
+TEST_CASE("a fitted potential that does not confine is mended, and keeps the skew", "[blind]") {
+    const Eigen::ArrayXd d = spectrum_of(quartic_noise(1), 1000);
+    const LearnedSpectrum spectrum = learn_spectrum(d + 0.1 * d.square() + 0.02 * d.cube(), 0);
+    const NoiseLaw learned = learn_potential(spectrum, 3);
+    CHECK(learned.degree() == 3);
+    CHECK(learned.slope(0) > 0.2);
+    CHECK(assess_law(spectrum, learned) == LawFit::good);
+    CHECK(assess_law(spectrum, learn_potential(spectrum, 1)) != LawFit::good);
 }
 
 TEST_CASE("the prior and the strength are learned from a field", "[blind]") {

@@ -12,8 +12,8 @@ namespace structpca {
 /// those of a real random matrix do, or fall independently; the spacings tell which.
 struct SpikeTest {
     Index outliers = 0;  ///< How many eigenvalues lie above the last significant gap.
-    double gap = 0;      ///< That gap, in the edge's unit; with no outlier, the first gap.
-    double p_value = 1;  ///< The chance that pure noise leaves a gap as wide.
+    double gap = 0;      ///< From the top to the first eigenvalue of the bulk, in the edge's unit.
+    double p_value = 1;  ///< The chance that pure noise leaves so wide a gap.
 };
 
 /// Under this size no spike can be told from noise.

@@ -28,15 +28,4 @@ Vector empirical_phi(const LearnedSpectrum& spectrum);
 /// The same with the G of a known law.
 Vector phi_of_law(const LearnedSpectrum& spectrum, const NoiseLaw& noise);
 
-/// Whether the bulk's Kolmogorov distance from the law is within what sampling explains.
-bool law_fits(const LearnedSpectrum& spectrum, const NoiseLaw& noise);
-
-/// The highest degree of V' that the bulk's moments are trusted to determine.
-inline constexpr int highest_learned_degree = 11;
-
-/// The law whose V' solves E[V'(D) D^j] = sum_(a+b=j-1) m_a m_b for j = 0 ... degree, with m_a the
-/// bulk's moments. `degree` is odd. Where the solution is no law on one interval, the degree is
-/// lowered; at 1 it is Wigner's.
-NoiseLaw learn_potential(const LearnedSpectrum& spectrum, int degree);
-
 }  // namespace structpca
