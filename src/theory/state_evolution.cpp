@@ -15,8 +15,20 @@ namespace {
 /// The share of Sigma's largest eigenvalue under which a direction is rounding.
 constexpr double evolution_cutoff = 1e-10;
 
-/// The ledger's cost grows as the fourth power of its length, so it is never longer than this.
-constexpr int longest_evolution = 600;
+/// The most iterations, up to `wanted`, that the ledger can follow in seconds and in 256 MB. Its
+/// memory grows as the cube of their number, and its time as the fourth power.
+int affordable_iterations(const NoiseLaw& noise, AmpVariant variant, int period, int wanted) {
+    constexpr int most_products = 600;
+    const auto bytes = [&](int count) {
+        return 8.0 * Ledger::node_count(noise, variant, count * period) * count * count *
+               (period + 1);
+    };
+    int iterations = std::min(wanted, most_products / period);
+    while (iterations > 1 && bytes(iterations) > 256e6) {
+        --iterations;
+    }
+    return iterations;
+}
 
 /// As in a trial, an snr that is the threshold up to its twelfth digit gives no outlier.
 bool starts_from_outlier(const SpikedModel& model) {
@@ -143,7 +155,7 @@ std::vector<double> amp_evolution(const SpikedModel& model, AmpVariant variant,
         return {posterior_mse(scalar_channel(model.prior, 0))};
     }
     const int period = variant.alternating ? period_for(schedule, model.noise) : 1;
-    const int iterations = std::min(schedule.iterations, longest_evolution / period);
+    const int iterations = affordable_iterations(model.noise, variant, period, schedule.iterations);
     AmpEvolution evolution(model, variant, schedule, iterations * period);
 
     // With memory, the cutoff on Sigma limits the accuracy long before the quadrature does.
