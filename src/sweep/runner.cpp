@@ -8,6 +8,12 @@
 #include <utility>
 
 namespace structpca {
+namespace {
+
+/// So many numbers are worth a write of their own, however recent the last one.
+constexpr std::size_t ample_values = 1 << 15;
+
+}  // namespace
 
 struct Runner::Shared {
     struct Finished {
@@ -23,6 +29,11 @@ struct Runner::Shared {
     bool quit = false;
 
     bool busy() const { return batch.range.count > 0; }
+
+    bool has_ample_rows() {
+        const std::lock_guard lock(mutex);
+        return !finished.empty() && finished.back().rows.values.size() >= ample_values;
+    }
 
     void keep(const std::vector<double>& row) {
         const TaskRange& task = batch.range;
@@ -129,12 +140,12 @@ Tally Runner::save() {
 
 Tally Runner::save_if_due() {
     const Clock::time_point start = Clock::now();
-    if (start < next_save_) {
+    if (start < next_save_ && !shared_->has_ample_rows()) {
         return {};
     }
     const Tally saved = save();
     if (saved.trials + saved.theory > 0) {
-        // However slow the disk, writing takes about 2% of the time, short of a second's delay.
+        // However slow the disk, small writes take 2% of the time, short of a second's delay.
         const Clock::time_point end = Clock::now();
         next_save_ = end + std::min<Clock::duration>(50 * (end - start), std::chrono::seconds(1));
     }

@@ -16,8 +16,8 @@ namespace {
 
 /// Defaults that only Open MPI reads. What the user has set stays.
 void configure_open_mpi() {
-    // Prefer ROMIO. For shared file pointers, which HDF5 never uses, OMPIO makes lock files beside
-    // the results or a semaphore of their name. A kill leaves those behind, to hang a later run.
+    // Prefer ROMIO. For shared file pointers, which HDF5 never uses, OMPIO on several nodes keeps
+    // a lock file beside the results. A kill leaves it behind, where it can hang a later run.
     setenv("OMPI_MCA_io_ompio_priority", "1", 0);
     // A process started alone needs no daemon, nor the ssh that the daemon looks for.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);

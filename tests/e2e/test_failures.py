@@ -123,15 +123,14 @@ def test_waiting_ranks_sleep():
             assert sum(time.sleep(0.002) or asleep(pid) for _ in range(100)) >= 10
 
 
-def test_a_killed_run_leaves_no_semaphore_and_no_file():
-    name = f"killed-{os.getpid()}.h5"
-    with start("run", *ENDLESS, "-o", name, ranks=2) as process:
-        wait_for_trials(process, name)
+def test_a_killed_run_leaves_no_lock_file_of_mpi_s():
+    as_on_several_nodes = {"OMPI_MCA_sharedfp": "lockedfile"}
+    with start("run", *ENDLESS, "-o", "r.h5", ranks=2, env=as_on_several_nodes) as process:
+        wait_for_trials(process, "r.h5")
         for pid in rank_pids(process).values():
             os.kill(pid, signal.SIGKILL)
         process.wait(timeout=120)
-    assert folder_listing() == [name]
-    assert list(Path("/dev/shm").glob(f"*{name}*")) == []
+    assert folder_listing() == ["r.h5"]
 
 
 def test_a_closed_log_does_not_end_a_sweep():
