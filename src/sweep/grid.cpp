@@ -168,9 +168,9 @@ std::int64_t Grid::count(TaskKind kind) const {
 Position Grid::position(TaskKind kind, std::int64_t task) const {
     const std::vector<Axis>& axes = layout(kind).axes;
     Position position;
-    for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
-        position[*axis] = task % length(*axis);
-        task /= length(*axis);
+    for (auto place = axes.size(); place-- > 0;) {
+        position[axes[place]] = task % length(axes[place]);
+        task /= length(axes[place]);
     }
     return position;
 }
