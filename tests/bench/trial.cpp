@@ -1,0 +1,103 @@
+// usage: bench_trial REPEATS [JOB-FILE LINE ...]   prints the median seconds of a trial of that job
+//        bench_trial basis N                        compares the lazy basis with a plain read
+
+#include <fmt/format.h>
+#include <omp.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "structpca/model/columns.hpp"
+#include "structpca/model/kernels.hpp"
+#include "structpca/model/lazy_haar.hpp"
+#include "structpca/sweep/job.hpp"
+
+using namespace structpca;
+
+namespace {
+
+template <class Run>
+double median_of(int repeats, const Run& run) {
+    std::vector<double> seconds(repeats);
+    for (int i = 0; i < repeats; ++i) {
+        seconds[i] = run(i);
+    }
+    std::sort(seconds.begin(), seconds.end());
+    return (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2;
+}
+
+void time_trial(int repeats, const std::string& text) {
+    const Job job = job_from_text(text, "the arguments");
+    const SpikedModel model{job.noises[0], job.priors[0], job.snrs[0]};
+    omp_set_num_threads(job.threads);
+    fmt::print("{}\n", median_of(repeats, [&](int trial) {
+                   const double start = omp_get_wtime();
+                   run_trial(model, job.sizes[0], trial, job.plan);
+                   return omp_get_wtime() - start;
+               }));
+}
+
+/// The changes of basis of a default trial: 20 calls on 4 columns that lie mostly in the known
+/// span. Each reads its source frame three times and its target twice.
+void time_basis(Index n) {
+    constexpr Index width = 4;
+    constexpr Index calls = 20;
+    constexpr Index products = width * calls;
+    const int repeats = n > 100'000 ? 3 : 41;
+    omp_set_num_threads(1);
+    RandomStream random(1);
+    const auto fill = [&](Columns::View columns) {
+        random.fill_normal({columns.data(), static_cast<std::size_t>(columns.size())});
+    };
+    Matrix fresh(n, width);
+    const double kernel = median_of(repeats, [&](int repeat) {
+        const auto basis = lazy_haar_basis(n, products, RandomStream(repeat));
+        Matrix block = Matrix::Zero(n, width);
+        double seconds = 0;
+        for (Index call = 0; call < calls; ++call) {
+            fill({fresh.data(), n, width});
+            block += (call == 0 ? 1 : 0.1) * fresh;
+            seconds -= omp_get_wtime();
+            call % 2 == 0 ? basis->to_working(block) : basis->to_signal(block);
+            seconds += omp_get_wtime();
+        }
+        return seconds;
+    });
+    // Reading as much memory as the two frames hold on average, by the fastest means at hand.
+    Columns columns(n, products);
+    columns.resize(products);
+    fill(columns.all());
+    const Eigen::Map<const Vector> flat(columns.all().data(), n * products);
+    constexpr Index streams = 8;
+    const Index length = flat.size() / streams;
+    const double read = median_of(4 * repeats, [&](int /*repeat*/) {
+        const double start = omp_get_wtime();
+        inner_products(Eigen::Map<const Matrix>(flat.data(), length, streams - 1),
+                       flat.tail(length));
+        return omp_get_wtime() - start;
+    });
+    const double bytes = sizeof(double) * static_cast<double>(n * products);
+    const double traffic = 5 * bytes * (calls + 1) / 2;
+    fmt::print(
+        "basis kernel, N = {}: {:.3g} s with its Gaussian draws, {:.1f} GB/s; a plain read gets "
+        "{:.1f} GB/s; share {:.0f}%\n",
+        n, kernel, traffic / kernel / 1e9, bytes / read / 1e9,
+        100 * traffic / kernel / (bytes / read));
+}
+
+}  // namespace
+
+int main(int count, char** words) try {
+    const std::vector<std::string> arguments(words + 1, words + count);
+    if (arguments.at(0) == "basis") {
+        time_basis(std::stol(arguments.at(1)));
+    } else {
+        time_trial(std::stoi(arguments[0]),
+                   fmt::format("{}\n", fmt::join(arguments.begin() + 1, arguments.end(), "\n")));
+    }
+    return 0;
+} catch (const std::exception& error) {
+    std::fprintf(stderr, "error: %s\n", error.what());
+    return 2;
+}
