@@ -47,8 +47,9 @@ class Oamp final : public Recursion {
 
     void accept(const ConstVectorRef& estimate, double variance) override {
         assign_sum(message_[0], 1, estimate, -variance, message_[0]);
-        chi_ = scalar_mmse(opening_.model.prior, strength_);
-        kappa_ = 1 - chi_ * (strength_ + 1);
+        const ScalarChannel channel = scalar_channel(opening_.model.prior, strength_);
+        chi_ = channel.mmse;
+        kappa_ = channel.advantage;
     }
 
   private:

@@ -136,6 +136,9 @@ double trial_cost(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan) 
     if (load.diagonalises || plan.store_eigenvalues) {
         seconds += 100 * entry * size * size;
     }
+    if (plan.sampling.spectrum == SpectrumKind::trace) {
+        seconds += 40 * entry * size * size;
+    }
     return seconds;
 }
 

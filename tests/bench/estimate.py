@@ -1,25 +1,13 @@
 """`structpca estimate` against NumPy's eigh: time, and peak memory in copies of the matrix."""
 
-import os
 import statistics
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 
 import h5py
 import numpy as np
-
-
-def timed_run(words: list[str]) -> tuple[float, float]:
-    """Seconds, and the peak resident bytes."""
-    start = time.perf_counter()
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise subprocess.CalledProcessError(process.returncode, words)
-    return time.perf_counter() - start, 1024.0 * usage.ru_maxrss
+from timing import timed_run
 
 
 def measure(build: Path, quick: bool) -> None:
