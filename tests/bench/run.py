@@ -1,4 +1,4 @@
-"""Measures every figure of docs/performance.md beside its baseline, on an otherwise idle machine."""
+"""Measures every figure of docs/performance.md beside its baseline. Needs an idle machine."""
 
 import argparse
 import importlib
