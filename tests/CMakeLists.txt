@@ -68,6 +68,10 @@ add_test(NAME setup.matrix_samples
          COMMAND "${STRUCTPCA_PYTHON}" "${CMAKE_CURRENT_SOURCE_DIR}/io/write_samples.py" "${samples}")
 set_tests_properties(setup.matrix_samples PROPERTIES FIXTURES_SETUP matrix_samples)
 set_tests_properties(unit.io PROPERTIES FIXTURES_REQUIRED matrix_samples)
+# A mutated header makes HDF5 ask for any amount of memory, and it handles a refusal.
+set_property(TEST unit.io APPEND PROPERTY ENVIRONMENT
+  "ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=64"
+  "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/io/leaks.supp'")
 target_compile_definitions(test_io PRIVATE STRUCTPCA_MATRIX_SAMPLES="${samples}")
 
 # Each pytest file is one test. conftest.py lists every skipped case, and CTest prints the list.

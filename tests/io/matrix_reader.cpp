@@ -139,7 +139,6 @@ TEST_CASE("Each sample is read exactly, or refused with its cause and place") {
 TEST_CASE("A mutated sample is refused or gives a sound table") {
     const char* asked = std::getenv("STRUCTPCA_MUTATIONS");
     const int rounds = asked != nullptr ? std::stoi(asked) : 100;
-    std::mt19937_64 random(1);
     int tables = 0;
     int refusals = 0;
     for (const MatrixSample& sample : matrix_samples()) {
@@ -147,6 +146,8 @@ TEST_CASE("A mutated sample is refused or gives a sound table") {
         if (!sample.refusal.empty() || original.empty()) {  // Empty where a dataset is named.
             continue;
         }
+        std::seed_seq seed(sample.location.begin(), sample.location.end());
+        std::mt19937_64 random(seed);
         for (int round = 0; round < rounds; ++round) {
             CAPTURE(sample.location, round);
             const auto table = read_content(sample.location, mutated(original, random));

@@ -110,7 +110,12 @@ Eigen::MatrixXd Source::allocate(std::uint64_t rows, std::uint64_t columns) cons
         refuse(fmt::format("a {} x {} matrix needs {:.3g} GB, and this machine has {:.3g} GB", rows,
                            columns, needed / 1e9, memory / 1e9));
     }
-    return Eigen::MatrixXd(rows, columns);
+    try {
+        return Eigen::MatrixXd(rows, columns);
+    } catch (const std::bad_alloc&) {
+        refuse(fmt::format("a {} x {} matrix needs {:.3g} GB, more than this process may have",
+                           rows, columns, needed / 1e9));
+    }
 }
 
 void Source::refuse(std::string_view problem) const {
