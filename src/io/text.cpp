@@ -92,6 +92,18 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
+std::string excerpt(std::string_view text, std::size_t most) {
+    std::size_t length = std::min(text.size(), most);
+    // A cut inside a UTF-8 character would leave the message undecodable.
+    while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) {
+        --length;
+    }
+    std::string shown(text.substr(0, length));
+    std::replace_if(
+        shown.begin(), shown.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
+    return length < text.size() ? shown + "..." : shown;
+}
+
 std::string decode_text(std::string bytes, const std::string& origin,
                         std::vector<std::string>* notes) {
     if (const auto low = utf16_low_byte(bytes)) {

@@ -78,18 +78,6 @@ std::string fold_name(std::string_view name) {
     return folded;
 }
 
-std::string excerpt(std::string_view text) {
-    std::size_t length = std::min<std::size_t>(text.size(), 100);
-    // A cut inside a UTF-8 character would leave the message undecodable.
-    while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) {
-        --length;
-    }
-    std::string shown(text.substr(0, length));
-    std::replace_if(
-        shown.begin(), shown.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
-    return length < text.size() ? shown + "..." : shown;
-}
-
 std::string nearest_name(std::string_view word, const std::vector<std::string>& names) {
     const std::string typed = fold_name(excerpt(word));
     std::size_t best = (typed.size() + 1) / 3 + 1;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace structpca {
@@ -10,5 +11,8 @@ namespace structpca {
 /// `origin` names the file in messages. Throws InputError.
 std::string decode_text(std::string bytes, const std::string& origin,
                         std::vector<std::string>* notes = nullptr);
+
+/// A user's text as a message may show it: on one line, and cut after `most` bytes.
+std::string excerpt(std::string_view text, std::size_t most = 100);
 
 }  // namespace structpca

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "structpca/io/text.hpp"
+
 namespace structpca {
 
 /// One `key = value` of a job file, or one flag, as it was typed.
@@ -35,9 +37,6 @@ std::string plain_punctuation(std::string text);
 
 /// Lower case with `-` for `_`, the form in which keys and names are compared.
 std::string fold_name(std::string_view name);
-
-/// At most a line of printable text, for messages.
-std::string excerpt(std::string_view text);
 
 /// The name that `word` most resembles; empty if none is close.
 std::string nearest_name(std::string_view word, const std::vector<std::string>& names);

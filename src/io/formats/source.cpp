@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "structpca/io/input_error.hpp"
+#include "structpca/io/text.hpp"
 
 namespace structpca {
 namespace {
@@ -128,14 +129,7 @@ void Source::refuse(std::size_t line, std::string_view problem) const {
 }
 
 std::string in_quotes(std::string_view text) {
-    std::size_t length = std::min<std::size_t>(text.size(), 40);
-    while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) {
-        --length;  // Not in the middle of a UTF-8 character.
-    }
-    std::string shown(text.substr(0, length));
-    std::replace_if(
-        shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    return fmt::format("\"{}{}\"", shown, length < text.size() ? "..." : "");
+    return fmt::format("\"{}\"", excerpt(text, 40));
 }
 
 }  // namespace structpca

@@ -45,9 +45,9 @@ LOOKS = [
     Look(GREEN, "^", "-."),
     Look(ORANGE, "s", (0, (3, 1, 1, 1, 1, 1))),
     Look(PURPLE, "v", (0, (6, 2))),
-    Look(SKY, "p", (0, (2, 2))),
+    Look("black", "p", (0, (2, 2))),
     Look(GREY, "h", ":"),
-    Look("black", "*", (0, (1, 3))),
+    Look(SKY, "*", (0, (1, 3))),
 ]
 
 ESTIMATORS = {
