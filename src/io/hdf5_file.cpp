@@ -107,7 +107,7 @@ Hdf5Dataset Hdf5File::create_dataset(const std::string& name, const Hdf5Shape& s
     if (fill != nullptr) {
         check(H5Pset_fill_value(properties.id(), type, fill), "create", subject);
         check(H5Pset_alloc_time(properties.id(), H5D_ALLOC_TIME_EARLY), "create", subject);
-        check(H5Pset_fill_time(properties.id(), H5D_FILL_TIME_ALLOC), "create", subject);
+        check(H5Pset_fill_time(properties.id(), H5D_FILL_TIME_NEVER), "create", subject);
     }
     const hid_t id = H5Dcreate2(handle_.id(), name.c_str(), type, space.id(), H5P_DEFAULT,
                                 properties.id(), H5P_DEFAULT);
@@ -176,8 +176,16 @@ void Hdf5File::add_index_axis(const std::string& name, std::int64_t count, std::
 
 template <class T>
 Hdf5Dataset Hdf5File::add_dataset(const std::string& name, const std::vector<std::string>& axes,
-                                  T fill) {
+                                  T fill, const std::function<void()>& checkpoint) {
+    // HDF5's own filling could not be interrupted.
     Hdf5Dataset added = create_dataset(name, shape_of(axes), native_type<T>(), &fill);
+    const std::vector<T> piece(std::min<std::int64_t>(added.size(), 1 << 17), fill);
+    for (std::int64_t done = 0; done < added.size(); done += std::ssize(piece)) {
+        if (done > 0 && checkpoint) {
+            checkpoint();
+        }
+        added.write(std::span(piece).first(std::min(std::ssize(piece), added.size() - done)), done);
+    }
     attach(added, axes);
     return added;
 }
@@ -200,9 +208,13 @@ void Hdf5File::add_strings(const std::string& name, const std::string& axis,
 }
 
 using AxisNames = std::vector<std::string>;
-template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, double);
-template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::int64_t);
-template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::uint32_t);
-template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::int8_t);
+template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, double,
+                                           const std::function<void()>&);
+template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::int64_t,
+                                           const std::function<void()>&);
+template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::uint32_t,
+                                           const std::function<void()>&);
+template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::int8_t,
+                                           const std::function<void()>&);
 
 }  // namespace structpca

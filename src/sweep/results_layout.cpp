@@ -131,7 +131,8 @@ double results_bytes(const Grid& grid) {
     return bytes;
 }
 
-void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_checksum) {
+void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_checksum,
+                     const std::function<void()>& checkpoint) {
     Job job = grid.job();
     job.walltime.reset();
     file.set_integer("format_version", results_format_version);
@@ -159,14 +160,15 @@ void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_c
         for (const Column& column : layout.columns) {
             const std::vector<std::string> axes = axis_names(all_axes(layout, column));
             if (column.is_status) {
-                file.add_dataset<std::int8_t>(column.name, axes, -1);
+                file.add_dataset<std::int8_t>(column.name, axes, -1, checkpoint);
             } else {
-                file.add_dataset(column.name, axes, not_computed);
+                file.add_dataset(column.name, axes, not_computed, checkpoint);
             }
         }
-        file.add_dataset<std::uint32_t>(layout.checksum, axis_names(layout.axes), 0);
+        file.add_dataset<std::uint32_t>(layout.checksum, axis_names(layout.axes), 0, checkpoint);
     }
-    file.add_dataset<std::int8_t>("done", axis_names(grid.layout(TaskKind::trial).axes), 0);
+    file.add_dataset<std::int8_t>("done", axis_names(grid.layout(TaskKind::trial).axes), 0,
+                                  checkpoint);
 }
 
 Grid read_grid(const Hdf5File& file, const std::string& name) {

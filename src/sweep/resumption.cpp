@@ -151,7 +151,7 @@ std::int64_t rebuild_results(const SweepOrder& order, const std::optional<Earlie
     check_disk(grid, order.output);
     std::int64_t damaged = 0;
     Hdf5Draft draft(order.output);
-    lay_out_results(draft.file(), grid, order.data_checksum);
+    lay_out_results(draft.file(), grid, order.data_checksum, checkpoint);
     if (earlier) {
         const ResultRows source(earlier->file, earlier->grid);
         ResultRows target(draft.file(), grid);

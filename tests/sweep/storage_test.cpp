@@ -106,6 +106,13 @@ TEST_CASE("Extending a file moves each finished trial to the place of its values
           10);
 }
 
+TEST_CASE("The filling of a large file can be given up, and leaves nothing") {
+    const StorageFolder folder;
+    const SweepOrder order{tiny_job("snr = 2\ntrials = 200000"), folder.path / "r.h5"};
+    CHECK_THROWS_WITH(prepare_results(order, [] { throw std::runtime_error("stop"); }), "stop");
+    CHECK(fs::is_empty(folder.path));
+}
+
 TEST_CASE("A job may continue another only by adding to its grid") {
     const Job stored = tiny_job("snr = 2, 3\ntrials = 5");
     const auto continued = [&](const std::string& lines) {

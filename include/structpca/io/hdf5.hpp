@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -130,9 +131,11 @@ class Hdf5File : public Hdf5Object {
     /// The axis first, first + 1, ..., of `count` integers.
     void add_index_axis(const std::string& name, std::int64_t count, std::int64_t first = 0);
 
-    /// Adds a dataset of T over these axes: contiguous, and filled on disk at once.
+    /// Adds a dataset of T over these axes: contiguous, and filled on disk at once. `checkpoint`
+    /// is called between the pieces of a long filling, and may throw to give up.
     template <class T>
-    Hdf5Dataset add_dataset(const std::string& name, const std::vector<std::string>& axes, T fill);
+    Hdf5Dataset add_dataset(const std::string& name, const std::vector<std::string>& axes, T fill,
+                            const std::function<void()>& checkpoint = {});
 
     /// Adds a float64 dataset over these axes with all its values.
     Hdf5Dataset add_values(const std::string& name, const std::vector<std::string>& axes,

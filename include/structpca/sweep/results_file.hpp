@@ -22,7 +22,9 @@ double results_bytes(const Grid& grid);
 
 /// Gives an empty file the grid's axes, attributes and datasets, with no row computed.
 /// `data_checksum` identifies the table behind a data basis, and is empty for other bases.
-void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_checksum);
+/// `checkpoint` may throw to give up.
+void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_checksum,
+                     const std::function<void()>& checkpoint);
 
 /// The grid that a results file was made for. Throws InputError for any other file.
 Grid read_grid(const Hdf5File& file, const std::string& name);
