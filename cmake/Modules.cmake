@@ -12,7 +12,8 @@ function(structpca_compile_options target)
   endif()
   if(STRUCTPCA_SANITIZE)
     set(flags -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-    target_compile_options(${target} PRIVATE ${flags})
+    # No loop can be vectorised with these checks in it, and Clang warns of each `omp simd`.
+    target_compile_options(${target} PRIVATE ${flags} $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
     target_link_options(${target} PUBLIC ${flags})
   endif()
   # With CMAKE_UNITY_BUILD, each folder is one translation unit.

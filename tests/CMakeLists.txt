@@ -3,6 +3,7 @@ find_package(Catch2 2.13 REQUIRED)
 add_library(catch_main OBJECT catch_main.cpp)
 target_link_libraries(catch_main PUBLIC Catch2::Catch2)
 structpca_compile_options(catch_main)
+target_compile_options(catch_main PRIVATE -O0)
 
 # The Catch2 program test_<module>, built from tests/<module>/ and labelled `unit`.
 function(structpca_unit_tests module library)
@@ -17,7 +18,7 @@ function(structpca_unit_tests module library)
     STRUCTPCA_TEST_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   structpca_compile_options(test_${module})
   # Catch2's macros are slow to optimise, and the time is spent in the library.
-  target_compile_options(test_${module} PRIVATE -O1)
+  target_compile_options(test_${module} PRIVATE $<IF:$<BOOL:${STRUCTPCA_SANITIZE}>,-O0,-O1>)
   add_test(NAME unit.${module} COMMAND test_${module})
   set_tests_properties(unit.${module} PROPERTIES LABELS unit ENVIRONMENT OMP_NUM_THREADS=1)
 endfunction()
