@@ -60,7 +60,11 @@ Matrix Frame::absorb() {
 }
 
 void Frame::absorb_and_combine(const Matrix& coordinates, MatrixRef out) {
-    orthonormalise(0, &coordinates, &out);
+    if (columns_.count() == size_) {
+        sweep(nullptr, false, &coordinates, &out);
+    } else {
+        orthonormalise(0, &coordinates, &out);
+    }
 }
 
 Matrix Frame::orthonormalise(double negligible, const Matrix* coordinates, MatrixRef* out) {
