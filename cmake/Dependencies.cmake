@@ -29,6 +29,13 @@ if(NOT HDF5_ROOT AND NOT DEFINED ENV{HDF5_ROOT} AND NOT HDF5_DIR)
   find_program(HDF5_C_COMPILER_EXECUTABLE h5pcc)
   if(HDF5_C_COMPILER_EXECUTABLE)
     set(HDF5_NO_FIND_PACKAGE_CONFIG_FILE ON)
+    # The wrapper fails CMake's probe in a build folder whose path has a space. CMake then searches
+    # by itself, and needs to be told the wrapper's folders.
+    execute_process(COMMAND "${HDF5_C_COMPILER_EXECUTABLE}" -show OUTPUT_VARIABLE shown)
+    string(REGEX MATCHALL " -[IL][^ \n]+" folders "${shown}")
+    list(TRANSFORM folders REPLACE "^ -." "")
+    list(APPEND CMAKE_INCLUDE_PATH ${folders})
+    list(APPEND CMAKE_LIBRARY_PATH ${folders})
   endif()
 endif()
 find_package(HDF5 COMPONENTS C HL)

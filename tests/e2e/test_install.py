@@ -9,6 +9,7 @@ import pytest
 from support import BINARY, ROOT, execute
 
 BUILD = BINARY.parent
+SCRATCH = Path("my build")  # HDF5's compiler wrapper splits paths at spaces.
 SWEEP = ["--snr", "2,3", "--n", 500, "--trials", 2, "--output", "r.h5"]
 
 
@@ -22,10 +23,10 @@ def need_tools(*names):
             pytest.skip(f"{name} is not installed")
 
 
-def configure(source, *options, **more):
-    """Configures ./build with the compiler and the libraries of the build under test."""
+def configure(source, *options, build=SCRATCH, **more):
+    """Configures with the compiler and the libraries of the build under test."""
     search = re.findall(r"^CMAKE_PREFIX_PATH:.*", (BUILD / "CMakeCache.txt").read_text(), re.M)
-    return execute(["cmake", "-S", source, "-B", "build", "-G", cached("CMAKE_GENERATOR"),
+    return execute(["cmake", "-S", source, "-B", build, "-G", cached("CMAKE_GENERATOR"),
                     f"-DCMAKE_CXX_COMPILER={cached('CMAKE_CXX_COMPILER')}",
                     *(f"-D{entry}" for entry in search), *options], **more)
 
@@ -53,10 +54,10 @@ def test_nothing_installed_refers_to_the_checkout(prefix):
 
 def test_the_example_builds_against_the_installed_package(prefix):
     configure(prefix / "share" / "structpca" / "examples", f"-Dstructpca_ROOT={prefix}")
-    assert Path(cached("structpca_DIR", Path("build"))).is_relative_to(prefix)
-    execute(["cmake", "--build", "build"])
-    assert "bamp" in execute(["build/own_estimator"]).stdout.lower()
-    assert not re.search("libmpi|libhdf5", execute(["ldd", "build/own_estimator"]).stdout)
+    assert Path(cached("structpca_DIR", SCRATCH)).is_relative_to(prefix)
+    execute(["cmake", "--build", SCRATCH])
+    assert "bamp" in execute([SCRATCH / "own_estimator"]).stdout.lower()
+    assert not re.search("libmpi|libhdf5", execute(["ldd", SCRATCH / "own_estimator"]).stdout)
 
 
 def test_the_debian_package_names_its_dependencies_and_runs():
@@ -125,13 +126,13 @@ esac
 
 def test_the_default_build_takes_parallel_hdf5_and_runs_on_any_cpu(serial_hdf5):
     configure(ROOT, f"-DCMAKE_PROGRAM_PATH={serial_hdf5.parent}")
-    assert cached("HDF5_C_COMPILER_EXECUTABLE", Path("build")) != str(serial_hdf5)
-    commands = Path("build", "compile_commands.json").read_text()
+    assert cached("HDF5_C_COMPILER_EXECUTABLE", SCRATCH) != str(serial_hdf5)
+    commands = (SCRATCH / "compile_commands.json").read_text()
     assert "-march" not in commands and "-mavx" not in commands
 
 
 def test_a_serial_hdf5_is_refused_with_the_remedy(serial_hdf5):
-    result = configure(ROOT, f"-DHDF5_C_COMPILER_EXECUTABLE={serial_hdf5}", status=1)
+    result = configure(ROOT, f"-DHDF5_C_COMPILER_EXECUTABLE={serial_hdf5}", build="b", status=1)
     assert "is serial" in " ".join(result.stderr.split()) and "HDF5_ROOT" in result.stderr
 
 
