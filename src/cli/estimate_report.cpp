@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "estimate_findings.hpp"
+#include "structpca/sweep/wording.hpp"
 
 namespace structpca {
 namespace {
@@ -90,7 +91,7 @@ void report_findings(const EstimateRequest& request, const Findings& findings) {
     }
     std::fflush(stdout);
     for (const std::string& warning : findings.warnings) {
-        fmt::print(stderr, "warning: {}\n", warning);
+        warn(warning);
     }
 }
 

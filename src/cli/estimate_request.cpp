@@ -20,7 +20,7 @@ Command describe_estimate() {
         .description =
             "Tests a symmetric matrix for a spike x x^T, learns the noise and the law of x's\n"
             "entries, and estimates x. MATRIX is a text, NumPy, Matrix Market or HDF5 file;\n"
-            "FILE.h5:/name picks a dataset.\n",
+            "FILE.h5:/name picks a dataset.",
         .options =
             {{"output,o", "FILE", "where to write: HDF5, or a table if the name ends in .csv"},
              {"overwrite", "", "replace that file if it exists"},

@@ -6,6 +6,7 @@
 #include "structpca/io/input_error.hpp"
 #include "structpca/sweep/resources.hpp"
 #include "structpca/sweep/version.hpp"
+#include "structpca/sweep/wording.hpp"
 
 namespace structpca {
 
@@ -23,9 +24,9 @@ void require_memory_for_matrices(int count, std::int64_t n) {
     const double needed = 8.0 * count * static_cast<double>(n) * static_cast<double>(n);
     if (const std::optional<MemoryLimit> limit = memory_limit(); limit && needed > limit->bytes) {
         throw InputError(
-            fmt::format("working on a {0} x {0} matrix needs {1:.3g} GB of free memory, more than "
-                        "the {2:.3g} GB that {3}",
-                        n, needed / 1e9, limit->bytes / 1e9, limit->source));
+            fmt::format("working on a {0} x {0} matrix needs {1} of free memory, more than "
+                        "the {2} that {3}",
+                        n, bytes_text(needed), bytes_text(limit->bytes), limit->source));
     }
 }
 

@@ -23,7 +23,7 @@ Command describe_sample() {
             .usage = "[JOB] [--key value ...] --output F.h5",
             .description =
                 "Writes one instance of Y = (snr / N) x x^T + Z: the matrix as /Y and the signal\n"
-                "as /x. Each key takes one value.\n",
+                "as /x. Each key takes one value.",
             .options = {{"output,o", "FILE", "the HDF5 file to write"},
                         {"overwrite", "", "replace that file if it exists"},
                         {"trial", "NUMBER", "which of the seed's instances to draw (default: 0)"}},

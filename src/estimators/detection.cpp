@@ -17,7 +17,7 @@ double edge_depth(double rank) {
 }
 
 /// The mean ratio of neighbouring spacings, the smaller over the larger, is 0.39 for independent
-/// eigenvalues and 0.53 for a real random matrix (Atas, Bogomolny, Giraud and Roux, 2013).
+/// eigenvalues and 0.53 for a real random matrix.
 bool eigenvalues_repel(const Vector& values, double resolution) {
     const Index count = values.size() - 2;
     if (count < 100) {

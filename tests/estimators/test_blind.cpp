@@ -89,8 +89,8 @@ TEST_CASE("the p-value of a gap is uniform on pure noise", "[blind]") {
     RandomStream random(2);
     const NoiseLaw semicircle = quartic_noise(1);
     const bool repelling = GENERATE(false, true);
-    constexpr int trials = 400;
-    constexpr double level = 0.2;
+    constexpr int trials = 1000;
+    constexpr double level = 0.05;
     int alarms = 0;
     for (int trial = 0; trial < trials; ++trial) {
         const Vector values = repelling ? symmetric_eigenvalues(wigner_matrix(128, random))
@@ -168,16 +168,22 @@ TEST_CASE("the prior and the strength are learned from a field", "[blind]") {
 }
 
 TEST_CASE("blind estimation matches OAMP on the true model, and predicts its error", "[blind]") {
-    const SpikedModel model{quartic_noise(0), parse_prior("sparse-rademacher:0.3"), 2.3};
+    const SpikedModel model{parse_noise("sestic"), parse_prior("sparse-rademacher:0.3"), 2.3};
     Sampling sampling;
     sampling.spectrum = SpectrumKind::quantile;
     constexpr int trials = 6;
     double blind_mse = 0;
+    double one_step_mse = 0;
     double oamp_mse = 0;
     double predicted = 0;
     for (int trial = 0; trial < trials; ++trial) {
         const Instance instance = draw_instance(model, 1000, sampling, trial);
-        const BlindEstimate blind = blind_estimate(*instance.observation->diagonalise());
+        const auto diagonal = instance.observation->diagonalise();
+        BlindOptions one_step;
+        one_step.iterations = 1;
+        one_step_mse +=
+            score(instance.signal, blind_estimate(*diagonal, one_step).mean).mse / trials;
+        const BlindEstimate blind = blind_estimate(*diagonal);
         CHECK(blind.caveats.empty());
         CHECK(blind.spectrum.snr == Approx(model.snr).margin(0.15));
         blind_mse += score(instance.signal, blind.mean).mse / trials;
@@ -186,7 +192,7 @@ TEST_CASE("blind estimation matches OAMP on the true model, and predicts its err
             run_estimators(*instance.observation, model, std::array{Method::oamp}, {})[0];
         oamp_mse += score(instance.signal, oamp.mean).mse / trials;
     }
-    // Denoising the top eigenvector once, without iterating, would give twice as much.
+    CHECK(one_step_mse > 1.3 * oamp_mse);
     CHECK(blind_mse == Approx(oamp_mse).epsilon(0.15));
     CHECK(predicted == Approx(blind_mse).margin(0.01));
 }
