@@ -46,9 +46,7 @@ def test_spike_in_genotype_noise(data_folder, density, snr, bound):
         assert np.mean(np.abs(predicted - blind)) <= 0.03
     assert np.max(forced - pca) <= 0.05
     assert np.max((blind - pca)[detected == 1]) <= 0.05
-    if snr == 1.8 and np.max(blind - pca) > 0.05:
-        pytest.xfail("a spike whose gap pure noise could leave is not detected, and gives zeros")
-    assert np.max(blind - pca) <= 0.05
+    assert np.max(blind - pca) <= 0.05, "a spike went undetected: see docs/estimate.md"
 
 
 @pytest.mark.parametrize("spectrum", ["iid", "quantile"])
