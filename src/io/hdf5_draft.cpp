@@ -85,6 +85,12 @@ void Hdf5Draft::publish() {
     if (error) {
         throw std::system_error(error, "cannot write " + destination_.native());
     }
+    try {
+        // The new name is in the folder, which the file's own sync does not cover.
+        sync_to_disk(destination_.parent_path());
+    } catch (const std::system_error&) {
+        // A folder may be writable and not readable. The file is in place all the same.
+    }
 }
 
 void Hdf5Draft::remove_leftovers(const fs::path& destination) {

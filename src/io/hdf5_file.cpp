@@ -1,10 +1,12 @@
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <hdf5_hl.h>
+#include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
-#include <memory>
+#include <array>
 #include <numeric>
+#include <utility>
 
 #include "hdf5_calls.hpp"
 
@@ -15,9 +17,59 @@ using hdf5_calls::check;
 using hdf5_calls::native_type;
 using hdf5_calls::own;
 
-Hdf5Handle open_existing(const std::filesystem::path& path, unsigned mode) {
-    return own(H5Fopen(path.c_str(), mode, H5P_DEFAULT), "open", path.native());
+/// Without HDF5's sieve buffer. It reads ahead, so a reader could get values older than the flag
+/// that vouches for them. And it holds writes back until a dataset closes, where no error is seen.
+Hdf5Handle unbuffered_access(const std::filesystem::path& path) {
+    Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "open", path.native());
+    check(H5Pset_sieve_buf_size(access.id(), 0), "open", path.native());
+    return access;
 }
+
+Hdf5Handle open_existing(const std::filesystem::path& path, unsigned mode) {
+    return own(H5Fopen(path.c_str(), mode, unbuffered_access(path).id()), "open", path.native());
+}
+
+/// A file's name for MPI-IO, which takes whatever precedes a colon for a file system, and wants the
+/// same text on every rank. A path with a colon goes by a descriptor, so making one is collective.
+class MpiFileName {
+  public:
+    explicit MpiFileName(const std::filesystem::path& path) : text_(path) {
+        if (text_.find(':') == std::string::npos) {
+            return;
+        }
+        descriptor_ = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+        while (true) {
+            std::array extremes{descriptor_, -descriptor_};
+            MPI_Allreduce(MPI_IN_PLACE, extremes.data(), 2, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+            const int highest = extremes[0];
+            const int lowest = -extremes[1];
+            if (lowest < 0) {
+                return;  // MPI-IO will refuse the name, on every rank.
+            }
+            if (lowest == highest) {
+                text_ = fmt::format("/proc/self/fd/{}", descriptor_);
+                return;
+            }
+            if (descriptor_ < highest) {
+                close(std::exchange(descriptor_, fcntl(descriptor_, F_DUPFD_CLOEXEC, highest)));
+            }
+        }
+    }
+    MpiFileName(const MpiFileName&) = delete;
+    MpiFileName& operator=(const MpiFileName&) = delete;
+
+    ~MpiFileName() {
+        if (descriptor_ >= 0) {
+            close(descriptor_);
+        }
+    }
+
+    const char* c_str() const { return text_.c_str(); }
+
+  private:
+    std::string text_;
+    int descriptor_ = -1;
+};
 
 herr_t collect_hard_link(hid_t /*group*/, const char* name, const H5L_info_t* link, void* names) {
     if (link->type == H5L_TYPE_HARD) {
@@ -45,7 +97,8 @@ Hdf5File Hdf5File::open_for_update(const std::filesystem::path& path) {
 
 Hdf5File Hdf5File::create(const std::filesystem::path& path) {
     start_hdf5();
-    const hid_t id = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    const Hdf5Handle access = unbuffered_access(path);
+    const hid_t id = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id());
     return {own(id, "create", path.native()), path};
 }
 
@@ -53,12 +106,7 @@ Hdf5File Hdf5File::open_parallel(const std::filesystem::path& path) {
     start_hdf5();
     const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "open", path.native());
     check(H5Pset_fapl_mpio(access.id(), MPI_COMM_WORLD, MPI_INFO_NULL), "open", path.native());
-    // MPI-IO takes whatever precedes a colon for the name of a file system.
-    const bool has_colon = path.native().find(':') != std::string::npos;
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> alias(
-        has_colon ? std::fopen(path.c_str(), "re") : nullptr, std::fclose);
-    const std::string name =
-        alias ? fmt::format("/proc/self/fd/{}", fileno(alias.get())) : path.native();
+    const MpiFileName name(path);
     Hdf5File file(own(H5Fopen(name.c_str(), H5F_ACC_RDWR, access.id()), "open", path.native()),
                   path);
     check(H5Iinc_ref(file.handle_.id()), "open", path.native());
@@ -67,8 +115,12 @@ Hdf5File Hdf5File::open_parallel(const std::filesystem::path& path) {
 }
 
 void Hdf5File::close() {
-    // The handle drops one reference in silence; the last one goes through a checked call.
     const hid_t id = handle_.id();
+    // HDF5 would report success, and put the closing off until the last dataset's.
+    if (!parallel_ && H5Fget_obj_count(id, H5F_OBJ_DATASET | H5F_OBJ_LOCAL) > 0) {
+        throw Hdf5Error(fmt::format("cannot close {}: one of its datasets is still open", name_));
+    }
+    // The handle drops one reference in silence; the last one goes through a checked call.
     if (!parallel_) {
         check(H5Iinc_ref(id), "close", name_);
     }

@@ -1,8 +1,11 @@
 #include "structpca/io/hdf5.hpp"
 
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <catch2/catch.hpp>
+#include <csignal>
+#include <fstream>
 #include <numeric>
 
 #include "structpca/io/hdf5_draft.hpp"
@@ -44,6 +47,56 @@ TEST_CASE("Any run of a dataset's entries is written and read in row-major order
         }
     }
     CHECK_THROWS_WITH(dataset.write<double>(expected, 1), Catch::Contains("has 24 entries"));
+}
+
+TEST_CASE("A reader sees what another process has written since its last read") {
+    const DraftFolder folder;
+    const std::filesystem::path path = folder.path / "live.h5";
+    {
+        Hdf5File file = Hdf5File::create(path);
+        file.add_index_axis("row", 100);
+        file.add_dataset<std::int8_t>("flags", {"row"}, 'a');
+    }
+    const Hdf5File file = Hdf5File::open(path);
+    const Hdf5Dataset flags = file.dataset("flags");
+    std::int8_t flag = 0;
+    flags.read<std::int8_t>({&flag, 1}, 0);
+    REQUIRE(flag == 'a');
+
+    std::fstream writer(path, std::ios::in | std::ios::out | std::ios::binary);
+    const std::string bytes(std::istreambuf_iterator<char>(writer), {});
+    writer.seekp(static_cast<std::streamoff>(bytes.find(std::string(100, 'a')) + 50));
+    writer.put('b').flush();
+    flags.read<std::int8_t>({&flag, 1}, 50);
+    CHECK(flag == 'b');
+}
+
+TEST_CASE("A small write that the disk refuses is reported") {
+    const DraftFolder folder;
+    Hdf5File file = Hdf5File::create(folder.path / "full.h5");
+    rlimit usual{};
+    getrlimit(RLIMIT_FSIZE, &usual);
+    const rlimit none{0, usual.rlim_max};
+    const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &none);
+    std::string message;
+    try {
+        file.add_axis("x", std::vector{1.0, 2.0});
+    } catch (const Hdf5Error& error) {
+        message = error.what();
+    }
+    setrlimit(RLIMIT_FSIZE, &usual);
+    std::signal(SIGXFSZ, handler);
+    CHECK_THAT(message, Catch::EndsWith("full.h5:/x: File too large"));
+}
+
+TEST_CASE("A draft is not published while a dataset keeps it from closing") {
+    const DraftFolder folder;
+    Hdf5Draft draft(folder.path / "f.h5");
+    draft.file().add_index_axis("row", 3);
+    const Hdf5Dataset open = draft.file().dataset("row");
+    CHECK_THROWS_WITH(draft.publish(), Catch::Contains("still open"));
+    CHECK_FALSE(std::filesystem::exists(folder.path / "f.h5"));
 }
 
 TEST_CASE("A draft takes its name only when it is published") {
