@@ -1,14 +1,16 @@
 #include <fmt/core.h>
-#include <omp.h>
 
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 
 #include "structpca/cli/commands.hpp"
 #include "structpca/cli/options.hpp"
+#include "structpca/io/input_error.hpp"
 #include "structpca/sweep/job_values.hpp"
 #include "structpca/sweep/sweep.hpp"
+#include "structpca/sweep/threads.hpp"
 #include "structpca/sweep/wording.hpp"
 
 namespace structpca {
@@ -29,6 +31,25 @@ Command run_description() {
         .examples = {"mpirun -n 4 structpca run job.ini --output results.h5",
                      "structpca run --snr 2:0.5:4 --mu 0,1 --trials 10 --output results.h5",
                      "structpca run job.ini --n 1e6 --dry-run"}};
+}
+
+SweepOrder order_of(const CommandLine& line) {
+    Job job = line.job();
+    const std::string output =
+        line.has("dry-run") ? line.text("output").value_or("") : line.required("output");
+    for (const std::string& input : {line.operand(), job.data ? job.data->path : ""}) {
+        if (std::error_code absent; std::filesystem::equivalent(input, output, absent)) {
+            throw InputError(
+                fmt::format("--output {} is an input of this run; choose another name", output));
+        }
+    }
+    if (fold_name(output).ends_with(".csv")) {
+        throw InputError(fmt::format(
+            "--output {}: run writes HDF5, so name the file .h5; structpca summary --csv then "
+            "prints the table",
+            output));
+    }
+    return {std::move(job), output, line.has("overwrite")};
 }
 
 std::string shell_word(const std::string& word) {
@@ -83,11 +104,10 @@ ExitStatus run_command(const Arguments& arguments) {
         return ExitStatus::done;
     }
     // Tasks get their threads elsewhere. Here, every rank must build the same tables.
-    omp_set_num_threads(1);
+    use_threads(1);
     if (line->has("dry-run")) {
         if (is_first_process()) {
-            fmt::print("{}", describe_sweep({line->job(), line->text("output").value_or(""),
-                                             line->has("overwrite")}));
+            fmt::print("{}", describe_sweep(order_of(*line)));
         }
         return ExitStatus::done;
     }
@@ -100,7 +120,7 @@ ExitStatus run_command(const Arguments& arguments) {
             SweepOrder order;
             world.together([&] {
                 if (world.is_master()) {
-                    order = {line->job(), line->required("output"), line->has("overwrite")};
+                    order = order_of(*line);
                 }
             });
             run_sweep(world, std::move(order), stop);

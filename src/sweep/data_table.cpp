@@ -10,6 +10,9 @@
 namespace structpca {
 namespace {
 
+/// LAPACK counts the 1 + 6 n + 2 n^2 numbers of its eigensolver's workspace in 32 bits.
+constexpr Index most_data_columns = 32'766;
+
 Index kept_count(const DataSource& source, const char* noun, std::optional<std::int64_t> wanted,
                  Index present) {
     const char* turned = source.transpose ? " once transposed" : "";
@@ -22,6 +25,19 @@ Index kept_count(const DataSource& source, const char* noun, std::optional<std::
                                      source.path, present, turned));
     }
     return wanted.value_or(present);
+}
+
+void check_defines_basis(const DataSource& source, const Matrix& values) {
+    if (values.cols() > most_data_columns) {
+        throw InputError(fmt::format(
+            "a data basis takes at most {} columns, and {} gives {}; set data-columns, or "
+            "data-transpose if its rows are the variables",
+            most_data_columns, source.path, values.cols()));
+    }
+    if (values.colwise().minCoeff() == values.colwise().maxCoeff()) {
+        throw InputError(fmt::format(
+            "every column taken from {} is constant, so it defines no basis", source.path));
+    }
 }
 
 }  // namespace
@@ -37,6 +53,7 @@ DataTable read_data_table(const DataSource& source, Job& job) {
     }
     values.conservativeResize(kept_count(source, "rows", source.rows, values.rows()),
                               kept_count(source, "columns", source.columns, values.cols()));
+    check_defines_basis(source, values);
 
     const std::vector<std::int64_t> sizes{values.cols()};
     if (!job.sizes.empty() && job.sizes != sizes) {

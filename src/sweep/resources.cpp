@@ -1,7 +1,6 @@
 #include "structpca/sweep/resources.hpp"
 
 #include <fmt/core.h>
-#include <omp.h>
 
 #include <algorithm>
 #include <fstream>
@@ -138,18 +137,6 @@ void check_disk(const Grid& grid, const std::filesystem::path& output) {
             output.native(), bytes_text(results_bytes(grid)), bytes_text(available),
             grid.job().plan.store_eigenvalues ? "turn store-eigenvalues off, " : ""));
     }
-}
-
-std::string affinity_warning(int threads) {
-    // OpenMP counts the affinity mask as it was before OMP_PROC_BIND narrowed this thread's own.
-    const int cpus = omp_get_num_procs();
-    if (threads <= cpus) {
-        return {};
-    }
-    return fmt::format(
-        "threads = {0}, but a rank may run on only {1}; give mpirun --map-by slot:PE={0} or "
-        "--bind-to none, give srun --cpus-per-task={0}, or lower threads",
-        threads, counted(cpus, "CPU"));
 }
 
 }  // namespace structpca

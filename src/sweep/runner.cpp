@@ -1,11 +1,11 @@
 #include "structpca/sweep/runner.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <condition_variable>
 #include <mutex>
 #include <utility>
+
+#include "structpca/sweep/threads.hpp"
 
 namespace structpca {
 namespace {
@@ -79,9 +79,7 @@ Runner::Runner(Compute compute, Write write, int threads)
     : shared_(std::make_shared<Shared>()),
       write_(std::move(write)),
       thread_([shared = shared_, task = std::move(compute), threads] {
-          // The setting is this thread's own, and the OpenMP build of OpenBLAS follows it.
-          omp_set_dynamic(0);
-          omp_set_num_threads(threads);
+          use_threads(threads);
           shared->serve(task);
       }) {}
 

@@ -1,7 +1,6 @@
 #include "structpca/sweep/sweep.hpp"
 
 #include <fmt/core.h>
-#include <omp.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -17,6 +16,7 @@
 #include "structpca/sweep/progress.hpp"
 #include "structpca/sweep/resources.hpp"
 #include "structpca/sweep/results_file.hpp"
+#include "structpca/sweep/threads.hpp"
 #include "structpca/sweep/wording.hpp"
 #include "structpca/sweep/workload.hpp"
 #include "structpca/sweep/writer_lock.hpp"
@@ -67,7 +67,7 @@ class Sweep {
     template <class Call>
     auto stoppably(Call call) {
         std::packaged_task task([own = std::move(call), threads = order_.job.threads]() mutable {
-            omp_set_num_threads(threads);
+            use_threads(threads);
             return own();
         });
         auto result = task.get_future();
@@ -98,7 +98,7 @@ class Sweep {
             order_.job = job_from_text(text, "the job");
             check_memory(Grid(order_.job), world_.ranks_on_node(), memory_limit());
         });
-        const std::string warning = world_.first_text(affinity_warning(order_.job.threads));
+        const std::string warning = world_.first_text(threads_warning(order_.job.threads));
         if (world_.is_master() && !warning.empty()) {
             warn(warning);
         }

@@ -67,6 +67,18 @@ def test_an_output_that_cannot_be_written_is_refused(output, cause):
     assert cause in only_error(run.stderr) and os.path.getsize("protected.h5") == 0
 
 
+@pytest.mark.parametrize("output, cause", [
+    ("./job.ini", "is an input of this run"), ("t.txt", "is an input of this run"),
+    ("r.CSV", "summary --csv")])
+def test_an_output_that_is_a_mistake_is_refused(output, cause):
+    inputs = {"job.ini": "snr = 2\nbasis = data:t.txt\n", "t.txt": "0.5 2\n3 0.1\n"}
+    for name, text in inputs.items():
+        Path(name).write_text(text)
+    run = structpca("run", "job.ini", "-o", output, "--overwrite", status=2)
+    assert cause in only_error(run.stderr)
+    assert {name: Path(name).read_text() for name in folder_listing()} == inputs
+
+
 def test_unusual_file_names_work():
     folder = Path("ufs:a b", "x" * 200, "y" * 200)
     folder.mkdir(parents=True)
@@ -98,6 +110,23 @@ def test_threads_beyond_the_affinity_mask_get_one_warning():
     log = execute([*confined, *command(*words, "--threads", 2, ranks=2)]).stderr
     assert log.count("--map-by slot:PE=2") == 1
     assert "warning" not in execute([*confined, *command(*words)]).stderr
+
+
+@pytest.mark.parametrize("variable, value", [("OMP_THREAD_LIMIT", 1), ("OMP_MAX_ACTIVE_LEVELS", 0)])
+def test_blas_does_not_wait_for_threads_that_openmp_withholds(variable, value):
+    words = ("run", "--snr", 2, "--n", 400, "--basis", "haar-dense", "--estimator", "pca",
+             "--trials", 1, "--threads", 2, "--walltime", "60s", "-o", "r.h5")
+    log = structpca(*words, env={variable: value}).stderr
+    assert f"{variable} allows a rank only 1 thread" in log
+
+
+@pytest.mark.parametrize("rows, cause", [
+    (["0.5,2,7"] * 3, "every column taken from t.csv is constant"),
+    ([",".join([cell] * 32_767) for cell in ("0.5", "1.5")], "at most 32766 columns")])
+def test_a_table_that_gives_no_basis_is_refused_before_any_work(rows, cause):
+    Path("t.csv").write_text("\n".join(rows))
+    run = structpca("run", "--snr", 2, "--basis", "data:t.csv", "-o", "r.h5", status=2)
+    assert cause in only_error(run.stderr) and folder_listing() == ["t.csv"]
 
 
 def test_threads_follow_the_job_and_not_openblas_s_variable():

@@ -25,7 +25,4 @@ double sweep_bytes(const Grid& grid, int ranks);
 void check_memory(const Grid& grid, int ranks_on_node, const std::optional<MemoryLimit>& limit);
 void check_disk(const Grid& grid, const std::filesystem::path& output);
 
-/// The warning for a process that may run on fewer CPUs than `threads`; else empty.
-std::string affinity_warning(int threads);
-
 }  // namespace structpca
