@@ -154,8 +154,8 @@ class _MseFigure:
         if flagged.any():
             panel.plot(x[flagged], mse[flagged], linestyle="none", label=f"{label}, flagged",
                        **marks)
-            self.keys["has flagged trials"] = Line2D([], [], linestyle="none", color="black",
-                                                     marker="o", markersize=4.5)
+            self.keys["collapse or no outlier"] = Line2D([], [], linestyle="none", color="black",
+                                                         marker="o", markersize=4.5)
         if sunk.any():
             arrow = {"marker": r"$\downarrow$", "linestyle": "none", "markeredgewidth": 0.3}
             panel.plot(x[sunk], np.full(sunk.sum(), self.floor), color=look.colour, **arrow)

@@ -18,6 +18,7 @@ PRINT = {
     "axes.linewidth": 0.7,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.constrained_layout.h_pad": 0.07,
     "legend.fontsize": 8,
     "legend.frameon": False,
     "lines.linewidth": 1.1,
