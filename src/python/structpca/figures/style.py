@@ -125,7 +125,12 @@ class Sheet:
         """Extends the figure downwards, so that neither legend nor caption covers any data."""
         figure = self.figure
         width, height = figure.get_size_inches()
-        lines = textwrap.wrap(" ".join(self.caption), int(width * 18.5))
+        caption = figure.text(0.5, 0, "", ha="center", va="bottom", fontsize=7, color="#404040")
+        for characters in range(int(20 * width), 0, -4):
+            lines = textwrap.wrap(" ".join(self.caption), characters)
+            caption.set_text("\n".join(lines))
+            if caption.get_window_extent().width < 0.95 * figure.bbox.width:
+                break
         caption_height = 0.125 * len(lines) + 0.06 if lines else 0
         columns = rows = 0
         if self.legend:
@@ -140,8 +145,7 @@ class Sheet:
             figure.legend(self.legend.values(), self.legend.keys(), ncol=columns,
                           loc="upper center", bbox_to_anchor=(0.5, foot / total), borderaxespad=0,
                           handlelength=2.8, columnspacing=1.4)
-        figure.text(0.5, 0.05 / total, "\n".join(lines), ha="center", va="bottom", fontsize=7,
-                    color="#404040")
+        caption.set_y(0.05 / total)
         return figure
 
 
