@@ -117,6 +117,9 @@ class Sheet:
         self.figure = Figure(figsize=size, layout="constrained")
         self.panels: list[Axes] = [self.figure.add_subplot(rows, columns, index + 1)
                                    for index in range(panels)]
+        for panel in self.panels:
+            # Ticks are made at each drawing, which a caller may do under other settings.
+            panel.tick_params(which="both", labelsize=PRINT["font.size"])
         self.columns = columns
         self.legend: dict[str, Any] = {}  # The handle of each label.
         self.caption: list[str] = []  # Sentences.
