@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <mpi.h>
+#include <omp.h>
 
 #include <algorithm>
 #include <array>
@@ -13,6 +14,7 @@
 #include "structpca/cli/options.hpp"
 #include "structpca/io/input_error.hpp"
 #include "structpca/sweep/job_values.hpp"
+#include "structpca/sweep/threads.hpp"
 #include "structpca/sweep/version.hpp"
 
 namespace structpca {
@@ -127,6 +129,7 @@ ExitStatus run_program(const Arguments& words) {
     };
     ExitStatus status = ExitStatus::done;
     try {
+        use_threads(omp_get_max_threads());
         status = dispatch(words);
         flush_results();
     } catch (const InputError& error) {

@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <omp.h>
 
 #include <array>
 #include <limits>
@@ -14,6 +13,7 @@
 #include "structpca/model/instance.hpp"
 #include "structpca/sweep/data_table.hpp"
 #include "structpca/sweep/job_values.hpp"
+#include "structpca/sweep/threads.hpp"
 
 namespace structpca {
 namespace {
@@ -88,7 +88,7 @@ ExitStatus sample_command(const Arguments& arguments) {
         throw InputError(fmt::format("--output {}: sample writes HDF5, so name the file .h5",
                                      line->required("output")));
     }
-    omp_set_num_threads(job.threads);
+    use_threads(job.threads);
 
     Sampling& sampling = job.plan.sampling;
     // The law is the same, and the matrix has to be formed anyway.

@@ -120,6 +120,16 @@ def test_blas_does_not_wait_for_threads_that_openmp_withholds(variable, value):
     assert f"{variable} allows a rank only 1 thread" in log
 
 
+@pytest.mark.parametrize("setting", [{"OMP_THREAD_LIMIT": 1}, {"OMP_DYNAMIC": "true"}])
+def test_nor_does_it_in_sample_and_estimate(setting):
+    # More threads than CPUs, so that a dynamic OpenMP withholds some.
+    confined = ["taskset", "--cpu-list", min(os.sched_getaffinity(0))]
+    env = {"OMP_NUM_THREADS": 2, "OMP_WAIT_POLICY": "passive", **setting}
+    execute([*confined, *command("sample", "--snr", 2, "--n", 200, "-o", "y.h5")], env=env)
+    structpca("estimate", "y.h5", "-o", "e.h5", env=env)
+    assert folder_listing() == ["e.h5", "y.h5"]
+
+
 @pytest.mark.parametrize("rows, cause", [
     (["0.5,2,7"] * 3, "every column taken from t.csv is constant"),
     ([",".join([cell] * 32_767) for cell in ("0.5", "1.5")], "at most 32766 columns")])
