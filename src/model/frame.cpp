@@ -1,5 +1,7 @@
 #include "frame.hpp"
 
+#include <omp.h>
+
 #include <stdexcept>
 #include <vector>
 
@@ -110,8 +112,9 @@ Matrix Frame::sweep(const Round* round, bool measure, const Matrix* coordinates,
     const Index slabs = slab_count(all.rows());
     Matrix parts = Matrix::Zero(total, measure ? width * slabs : 0);
     if (width > 0 || out != nullptr) {
+        Matrix scratch(std::min(block_rows, all.rows()), width * omp_get_max_threads());
         for_each_blas_slab(all.rows(), [&](Slab slab) {
-            Matrix updated(std::min(block_rows, slab.rows()), width);
+            auto updated = scratch.middleCols(slabs > 1 ? omp_get_thread_num() * width : 0, width);
             for (Index begin = slab.begin; begin < slab.end; begin += block_rows) {
                 const Index count = std::min(block_rows, slab.end - begin);
                 auto rows = all.middleRows(begin, count);

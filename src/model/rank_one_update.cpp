@@ -1,5 +1,7 @@
 #include "structpca/model/rank_one_update.hpp"
 
+#include <omp.h>
+
 #include <numeric>
 #include <vector>
 
@@ -138,9 +140,10 @@ WeightedSpectrum weighted_spectrum(const RankOneUpdate& matrix) {
     Vector weights = matrix.direction.cwiseAbs2();
     const double share = weights(equation.moved).sum();
     lapack_int failure = 0;
+    Matrix scratch(equation.size(), omp_get_max_threads());
 #pragma omp parallel reduction(max : failure) if (equation.size() > 256)
     {
-        Vector vector(equation.size());
+        auto vector = scratch.col(omp_get_thread_num());
 #pragma omp for
         for (Index i = 0; i < equation.size(); ++i) {
             values[equation.moved[i]] = equation.root(i, vector.data(), failure);

@@ -65,10 +65,6 @@ ScalarChannel scalar_channel(const Prior& prior, double strength) {
     return {mmse, overlap, kept < 0.5 ? 1 - kept : gain * (1 + strength)};
 }
 
-double scalar_mmse(const Prior& prior, double strength) {
-    return scalar_channel(prior, strength).mmse;
-}
-
 double scalar_information(const Prior& prior, double strength) {
     if (strength < silent_strength) {
         return 0;

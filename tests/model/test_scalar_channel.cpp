@@ -51,7 +51,7 @@ TEST_CASE("The scalar channel keeps its digits at both ends") {
     const Prior gaussian = parse_prior("gaussian");
     for (const double s : {0.0, 1e-200, 1e-12, 1.0, 1e6, 1e12, 1e30}) {
         CAPTURE(s);
-        CHECK(scalar_mmse(gaussian, s) == Approx(1 / (1 + s)).epsilon(1e-12));
+        CHECK(scalar_channel(gaussian, s).mmse == Approx(1 / (1 + s)).epsilon(1e-12));
         CHECK(scalar_information(gaussian, s) ==
               Approx(std::log1p(s) / 2).epsilon(1e-12).margin(1e-99));
     }
@@ -61,15 +61,16 @@ TEST_CASE("The scalar channel keeps its digits at both ends") {
     for (const double s : {300.0, 1200.0}) {
         const double pi = std::numbers::pi;
         const double series = 1 - pi * pi / (8 * s) + 5 * std::pow(pi, 4) / (128 * s * s);
-        CHECK(scalar_mmse(rademacher, s) ==
+        CHECK(scalar_channel(rademacher, s).mmse ==
               Approx(std::sqrt(pi / (2 * s)) * std::exp(-s / 2) * series).epsilon(1e-6));
     }
     CHECK(scalar_information(rademacher, 1e12) == Approx(std::log(2)).epsilon(1e-12));
 
     // Telling the atom from the Gaussian adds to the error a share that fades as s^-1/2.
     const Prior sparse = parse_prior("gauss-bernoulli:0.1");
-    CHECK(scalar_mmse(sparse, 300) == Approx(mmse_by_brute_force(sparse, 300)).epsilon(1e-11));
-    const double share = scalar_mmse(sparse, 1e12) * 1e12 / 0.1 - 1;
+    CHECK(scalar_channel(sparse, 300).mmse ==
+          Approx(mmse_by_brute_force(sparse, 300)).epsilon(1e-11));
+    const double share = scalar_channel(sparse, 1e12).mmse * 1e12 / 0.1 - 1;
     CHECK(share > 1e-6);
     CHECK(share < 1e-4);
 }

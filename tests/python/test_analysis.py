@@ -58,6 +58,18 @@ def test_summary_is_the_programs(files):
                                   pd.read_csv(io.StringIO(printed)), check_dtype=False, rtol=1e-5)
 
 
+def test_a_damaged_trial_is_left_out_as_the_program_does(files):
+    shutil.copy(files / "haar.h5", "damaged.h5")
+    with h5py.File("damaged.h5", "r+") as file:
+        file["mse"][1, 0, 0, 2, 3, 1] = 7
+    with pytest.warns(UserWarning, match=r"damaged trials count as not done \(1\)"):
+        table = structpca.summary("damaged.h5")
+    printed = support.structpca("summary", "damaged.h5", "--csv").stdout
+    assert table["trials"].min() == 3
+    pd.testing.assert_frame_equal(table, pd.read_csv(io.StringIO(printed)), check_dtype=False,
+                                  rtol=1e-5)
+
+
 def test_a_selection_can_be_summarised_and_drawn(files):
     part = structpca.load(files / "haar.h5").sel(noise="sestic", snr=2, estimator="oamp")
     [row] = structpca.summary(part).itertuples()

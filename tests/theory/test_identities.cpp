@@ -43,7 +43,8 @@ TEST_CASE("Wigner noise gives the spiked Wigner model's closed forms") {
             const std::vector<FixedPoint> points = replica_fixed_points(model);
             for (const FixedPoint& point : points) {
                 const double miss = 1 - point.overlap;
-                CHECK(miss == within(1e-11, scalar_mmse(model.prior, power * point.overlap)));
+                CHECK(miss ==
+                      within(1e-11, scalar_channel(model.prior, power * point.overlap).mmse));
                 CHECK(point.mutual_information ==
                       within(1e-10, power * miss * miss / 4 +
                                         scalar_information(model.prior, power * point.overlap)));
@@ -64,7 +65,7 @@ TEST_CASE("AMP in Wigner noise follows the scalar recursion, from either vector"
             double overlap = informed.value_or(model.prior.mean() * model.prior.mean());
             for (const double mse :
                  predicted_mse(model, Method::fan, {6, std::nullopt, informed})) {
-                overlap = 1 - scalar_mmse(model.prior, model.snr * model.snr * overlap);
+                overlap = 1 - scalar_channel(model.prior, model.snr * model.snr * overlap).mmse;
                 CHECK(mse == within(1e-9, (1 - overlap * overlap) / 2));
             }
         }
@@ -141,7 +142,7 @@ TEST_CASE("The paper's two replica equations, in m and kappa, hold at our fixed 
         mu * snr * snr * m + coupling * average([&](double d) {
                                  return h(d) * d * ((m * d + kappa) / (1 - m) + d * q(d));
                              });
-    CHECK(scalar_mmse(model.prior, strength) == Approx(1 - m).epsilon(1e-7));
+    CHECK(scalar_channel(model.prior, strength).mmse == Approx(1 - m).epsilon(1e-7));
 }
 
 TEST_CASE("A very sparse prior has a first-order transition under the spectral threshold") {

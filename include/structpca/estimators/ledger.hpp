@@ -54,7 +54,6 @@ class Ledger {
     /// The best field from the latest f or, for a variant with memory, from all of them.
     FieldWeights field() const;
 
-    const Vector& alignments() const { return alignments_; }  ///< alpha
     const Vector& means() const { return means_; }            ///< mu
     const Matrix& covariance() const { return covariance_; }  ///< Sigma
 

@@ -15,9 +15,6 @@ struct ScalarChannel {
 /// For any strength s >= 0.
 ScalarChannel scalar_channel(const Prior& prior, double strength);
 
-/// mmse(s): the mean posterior variance of X given h = s X + sqrt(s) W.
-double scalar_mmse(const Prior& prior, double strength);
-
 /// I_X(s): the mutual information between X and that field, in nats.
 double scalar_information(const Prior& prior, double strength);
 

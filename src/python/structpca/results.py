@@ -1,10 +1,17 @@
 """Results files as xarray datasets."""
 
 import os
+import warnings
+import zlib
 
+import numpy as np
 import xarray as xr
 
 FORMAT_VERSION = 1
+
+# A trial's row, in the order of its checksum.
+TRIAL_ROW = ("seconds", "top_eigenvalue", "mse", "overlap", "status", "mse_by_iteration",
+             "eigenvalues", "preprocessed_eigenvalues")
 
 Source = str | os.PathLike[str] | xr.Dataset
 
@@ -17,6 +24,7 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     """Reads a file of `structpca run`, `estimate` or `sample` into memory, and closes it.
 
     A sweep may be unfinished or still running: a trial that is not done is NaN, with status -1.
+    So is one that fails its checksum, with a warning.
     """
     try:
         # Through a Python file, HDF5 takes no lock, which NFS and Lustre may refuse.
@@ -31,11 +39,30 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
         raise InputError(f"{path}: format version {data.attrs['format_version']} is newer than "
                          f"{FORMAT_VERSION}, the last that this package reads; upgrade it")
     if data.attrs["kind"] == "sweep":
+        if damaged := _unmark_damaged(data):
+            warnings.warn(f"{path}: damaged trials count as not done ({damaged}); "
+                          "running the sweep again recomputes them", stacklevel=2)
         data = _without_unfinished(data)
     for variable in data.data_vars.values():
         variable.encoding["stored_dims"] = variable.dims
     data.encoding["source"] = os.fspath(path)
     return data
+
+
+def _unmark_damaged(data: xr.Dataset) -> int:
+    """Clears `done` wherever a row fails its checksum, and returns how often."""
+    done = data["done"].values.reshape(-1)
+    columns = [data[name].values.reshape(done.size, -1) for name in TRIAL_ROW if name in data]
+    checksums = data["checksum"].values.reshape(-1)
+    damaged = np.zeros(done.size, dtype=bool)
+    batch = 1024
+    for first in range(0, done.size, batch):
+        part = slice(first, first + batch)
+        rows = np.hstack([column[part] for column in columns]).astype("<f8")
+        damaged[part] = checksums[part] != [zlib.crc32(row.tobytes()) for row in rows]
+    damaged &= done == 1
+    data["done"].values[damaged.reshape(data["done"].shape)] = 0
+    return int(damaged.sum())
 
 
 def _without_unfinished(data: xr.Dataset) -> xr.Dataset:
