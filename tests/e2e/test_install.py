@@ -113,11 +113,13 @@ def serial_hdf5(tmp_path):
     (root / "bin").mkdir(parents=True)
     (root / "H5pubconf.h").write_text('#define H5_VERSION "1.10.8"\n')
     (root / "hdf5.h").write_text('#include "H5pubconf.h"\n')
+    for library in ("libhdf5.so", "libhdf5_hl.so"):
+        (root / library).touch()
     wrapper = root / "bin" / "h5cc"
     wrapper.write_text(f"""#!/bin/sh
 case $1 in
 -showconfig) printf 'HDF5 Version: 1.10.8\\nParallel HDF5: no\\n' ;;
-*) echo cc -I{root} -L{Path(cached('HDF5_C_LIBRARY_hdf5')).parent} -lhdf5 ;;
+*) echo cc -I{root} -L{root} -lhdf5 ;;
 esac
 """)
     wrapper.chmod(0o755)
