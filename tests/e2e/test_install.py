@@ -143,3 +143,10 @@ def test_quickstart_lists_what_to_get_where_it_cannot_install(tmp_path):
         Path(tool).symlink_to(shutil.which(tool))
     result = execute([ROOT / "quickstart"], env={"PATH": tmp_path}, status=1)
     assert "libhdf5-openmpi-dev" in result.stderr and "load modules" in result.stderr
+
+
+def test_the_slurm_scripts_differ_only_in_their_headers():
+    """Each must stand alone, since sbatch runs a copy of it from another folder."""
+    scripts = ROOT.glob("slurm/*.sbatch")
+    [body] = {script.read_text().partition("set -euo pipefail")[2] for script in scripts}
+    assert body
