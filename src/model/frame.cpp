@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "panel.hpp"
 #include "slabs.hpp"
 
 namespace structpca {
@@ -112,6 +113,7 @@ Matrix Frame::sweep(const Round* round, bool measure, const Matrix* coordinates,
     const Index slabs = slab_count(all.rows());
     Matrix parts = Matrix::Zero(total, measure ? width * slabs : 0);
     if (width > 0 || out != nullptr) {
+        const Matrix removal = round != nullptr ? Matrix(-round->projection) : Matrix();
         Matrix scratch(std::min(block_rows, all.rows()), width * omp_get_max_threads());
         for_each_blas_slab(all.rows(), [&](Slab slab) {
             auto updated = scratch.middleCols(slabs > 1 ? omp_get_thread_num() * width : 0, width);
@@ -120,16 +122,19 @@ Matrix Frame::sweep(const Round* round, bool measure, const Matrix* coordinates,
                 auto rows = all.middleRows(begin, count);
                 if (round != nullptr && width > 0) {
                     auto block = rows.rightCols(round->mixing.rows());
-                    block.noalias() -= rows.leftCols(size_) * round->projection;
-                    updated.topRows(count).noalias() = block * round->mixing;
+                    add_panel_combination(block, rows.leftCols(size_), removal);
+                    updated.topRows(count).setZero();
+                    add_panel_combination(updated.topRows(count), block, round->mixing);
                     rows.middleCols(size_, width) = updated.topRows(count);
                 }
                 if (measure) {
-                    parts.middleCols(slab.number * width, width).noalias() +=
-                        rows.leftCols(total).transpose() * rows.middleCols(size_, width);
+                    add_panel_products(parts.middleCols(slab.number * width, width),
+                                       rows.leftCols(total), rows.middleCols(size_, width));
                 }
                 if (out != nullptr) {
-                    out->middleRows(begin, count).noalias() = rows.leftCols(total) * *coordinates;
+                    out->middleRows(begin, count).setZero();
+                    add_panel_combination(out->middleRows(begin, count), rows.leftCols(total),
+                                          *coordinates);
                 }
             }
         });

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <omp.h>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -35,8 +37,11 @@ void for_each_blas_slab(std::ptrdiff_t rows, const Body& body) {
     const auto run = [&](std::ptrdiff_t k) {
         body(Slab{k, std::min(k * width, rows), std::min((k + 1) * width, rows)});
     };
-    if (count == 1) {
-        run(0);
+    // Even a team of one thread costs a system call.
+    if (count == 1 || (omp_get_max_threads() == 1 && omp_in_parallel() == 0)) {
+        for (std::ptrdiff_t k = 0; k < count; ++k) {
+            run(k);
+        }
         return;
     }
 #pragma omp parallel for schedule(static)
