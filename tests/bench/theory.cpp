@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <utility>
 
@@ -12,18 +13,19 @@
 
 namespace {
 
-/// The fastest of three runs, in milliseconds.
+/// The median of three runs, in milliseconds.
 template <class Work>
 double milliseconds(const Work& work) {
-    double best = 1e300;
-    for (int run = 0; run < 3; ++run) {
+    std::array<double, 3> runs{};
+    for (double& run : runs) {
         const auto start = std::chrono::steady_clock::now();
         work();
         const std::chrono::duration<double, std::milli> took =
             std::chrono::steady_clock::now() - start;
-        best = std::min(best, took.count());
+        run = took.count();
     }
-    return best;
+    std::sort(runs.begin(), runs.end());
+    return runs[1];
 }
 
 }  // namespace
