@@ -149,7 +149,8 @@ void run_iterative(Observation& observation, const Opening& opening, std::span<c
         if (!iterates(list[place])) {
             continue;
         }
-        estimates[place].mean = Vector::Zero(observation.size());
+        estimates[place].mean = long_vector(observation.size());
+        estimates[place].mean.setZero();
         if (options.keep_variances) {
             estimates[place].variance = Vector::Ones(observation.size());
         }
@@ -178,7 +179,8 @@ std::vector<Estimate> run_estimators(Observation& observation, const SpikedModel
         throw std::invalid_argument("a schedule needs at least one iteration and one product");
     }
     std::vector<Estimate> estimates(list.size());
-    Vector top = observation.top().vector;
+    Vector top = long_vector(observation.size());
+    top = observation.top().vector;
     observation.to_signal(top);
     if (std::any_of(list.begin(), list.end(), iterates)) {
         run_iterative(observation, choose_opening(observation, model, options, top), list, options,

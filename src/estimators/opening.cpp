@@ -3,6 +3,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "structpca/model/columns.hpp"
 #include "structpca/model/kernels.hpp"
 
 namespace structpca {
@@ -68,7 +69,7 @@ Vector draw_informed_start(const ConstVectorRef& signal, double squared_overlap,
     if (!(squared_overlap >= 0 && squared_overlap <= 1)) {
         throw std::invalid_argument("the informed start's squared overlap must lie in [0, 1]");
     }
-    Vector start(signal.size());
+    Vector start = long_vector(signal.size());
     random.fill_normal({start.data(), static_cast<std::size_t>(start.size())});
     assign_sum(start, std::sqrt(squared_overlap), signal, std::sqrt(1 - squared_overlap), start);
     assign_scaled(start, std::sqrt(static_cast<double>(start.size()) / dot(start, start)), start);

@@ -14,6 +14,12 @@ namespace {
 constexpr std::size_t mapped_bytes = std::size_t{1} << 17;
 constexpr std::size_t huge_page = std::size_t{1} << 21;
 
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    madvise(data, bytes, MADV_HUGEPAGE);  // Only a hint.
+#endif
+}
+
 /// The mappings that this thread has released.
 class SpareMappings {
   public:
@@ -37,9 +43,7 @@ class SpareMappings {
         if (data == MAP_FAILED) {
             throw std::bad_alloc();
         }
-#ifdef MADV_HUGEPAGE
-        madvise(data, bytes, MADV_HUGEPAGE);  // Only a hint.
-#endif
+        prefer_huge_pages(data, bytes);
         return data;
     }
 
@@ -117,6 +121,16 @@ void Columns::resize(Index count) {
 Eigen::Map<Vector> Columns::append() {
     resize(count_ + 1);
     return (*this)[count_ - 1];
+}
+
+Vector long_vector(Index size) {
+    Vector vector(size);
+    void* start = vector.data();
+    std::size_t bytes = sizeof(double) * size;
+    if (std::align(huge_page, huge_page, start, bytes) != nullptr) {
+        prefer_huge_pages(start, bytes - bytes % huge_page);
+    }
+    return vector;
 }
 
 }  // namespace structpca

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "rank_one_observation.hpp"
+#include "structpca/model/columns.hpp"
 #include "structpca/model/data_basis.hpp"
 #include "structpca/model/dense_observation.hpp"
 #include "structpca/model/hadamard_basis.hpp"
@@ -18,7 +19,7 @@ namespace {
 
 Vector draw_spectrum(const NoiseLaw& noise, Index n, const Sampling& sampling,
                      RandomStream random) {
-    Vector spectrum(n);
+    Vector spectrum = long_vector(n);
     const std::span<double> values(spectrum.data(), n);
     const double half_cell = 0.5 / static_cast<double>(n);
     switch (sampling.spectrum) {
@@ -95,7 +96,7 @@ Instance draw_instance(const SpikedModel& model, Index n, const Sampling& sampli
     const RandomStream random = trial_stream(model, n, sampling.seed, trial);
     Vector signal = draw_signal(model.prior, n, sampling.signal, random.child("signal"));
     Vector spectrum = draw_spectrum(model.noise, n, sampling, random.child("spectrum"));
-    Vector direction(n);
+    Vector direction = long_vector(n);
     assign_scaled(direction, 1 / std::sqrt(static_cast<double>(n)), signal);
 
     if (sampling.basis == BasisKind::haar_dense) {

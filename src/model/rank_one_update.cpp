@@ -7,6 +7,7 @@
 
 #include "lapack.hpp"
 #include "slabs.hpp"
+#include "structpca/model/columns.hpp"
 #include "structpca/model/kernels.hpp"
 
 // LAPACK's solver for one root of the secular equation, which LAPACKE does not wrap.
@@ -105,7 +106,7 @@ Eigenpair top_eigenpair(const RankOneUpdate& matrix) {
     }
     // With the root at pole + gap, 1 / sum z^2 / (root - d) is concave in the gap, so Newton's
     // method climbs to it from any lower bound. The vector holds z / (root - d).
-    Eigenpair top{0, Vector(n)};
+    Eigenpair top{0, long_vector(n)};
     double gap = std::max(matrix.snr * std::pow(off_zero(matrix.direction[highest]), 2),
                           matrix.snr + matrix.diagonal.minCoeff() - pole);
     double power = 0;

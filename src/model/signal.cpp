@@ -2,6 +2,7 @@
 #include <cmath>
 #include <vector>
 
+#include "structpca/model/columns.hpp"
 #include "structpca/model/instance.hpp"
 #include "structpca/model/kernels.hpp"
 
@@ -63,7 +64,7 @@ void draw_entries(const Component& component, std::span<double> entries, RandomS
 }  // namespace
 
 Vector draw_signal(const Prior& prior, Index n, SignalKind kind, RandomStream random) {
-    Vector signal(n);
+    Vector signal = long_vector(n);
     const std::span<double> entries(signal.data(), n);
     const std::vector<Index> counts = component_counts(prior, n, kind, random);
     Index begin = 0;

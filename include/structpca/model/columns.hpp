@@ -47,4 +47,9 @@ class Columns {
     Storage data_;
 };
 
+/// A vector, not initialised, in huge pages if it is long enough. The allocator returns such a
+/// block to the system after every trial, and small pages then take a page fault for every 512
+/// entries.
+Vector long_vector(Index size);
+
 }  // namespace structpca
