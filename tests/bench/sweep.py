@@ -7,6 +7,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import h5py
+import numpy as np
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 
 from support import ROOT, execute, spawn  # noqa: E402
@@ -19,10 +22,13 @@ def run_words(build, output, ranks, *job):
     return ["mpirun", "-n", ranks, build / "structpca", "run", *job, "-o", output, "--overwrite"]
 
 
-def seconds_of(words):
+def seconds_of(words, output):
+    """Of the whole run, and of its trials summed. Ranks are bound to cores, as by default."""
     start = time.perf_counter()
-    execute(words)
-    return time.perf_counter() - start
+    execute(words, env={"OMPI_MCA_hwloc_base_binding_policy": None})
+    seconds = time.perf_counter() - start
+    with h5py.File(output) as results:
+        return seconds, results["seconds"][...].sum()
 
 
 def cpu_seconds(pid):
@@ -32,11 +38,14 @@ def cpu_seconds(pid):
 
 def two_ranks(build, output, quick):
     job = [ROOT / "jobs" / "paper" / "main.ini", *(["--trials", 2] if quick else [])]
-    pairs = [[seconds_of(run_words(build, output, ranks, *job)) for ranks in (1, 2)]
-             for _ in range(1 if quick else 3)]
-    one, two = map(statistics.median, zip(*pairs))
+    # The runs are short, so a shared machine's drift needs many pairs to average out.
+    pairs = np.array([[seconds_of(run_words(build, output, ranks, *job), output)
+                       for ranks in (1, 2)] for _ in range(1 if quick else 15)])
+    (one, trials_one), (two, trials_two) = np.median(pairs, axis=0)
+    ratios = pairs[:, 0, 0] / pairs[:, 1, 0]
     print(f"main.ini, start-up and theory included: {one:.2f} s on one rank, {two:.2f} s on two; "
-          f"{one / two:.2f} times faster")
+          f"{one / two:.2f} times faster (single pairs: {ratios.min():.2f} to {ratios.max():.2f})")
+    print(f"its trials take {trials_two / trials_one:.2f} times as long when two run at once")
 
 
 def idle_ranks(build, output, quick):
