@@ -55,8 +55,7 @@ std::string describe_caveat(Caveat caveat, const EstimateRequest& request,
         case Caveat::uneven_noise:
             return "the model fits badly: some rows are much noisier than others, so the noise is "
                    "not rotationally invariant; falling back to PCA (rescaling the rows and "
-                   "columns "
-                   "to equal noise may help)";
+                   "columns to equal noise may help)";
         case Caveat::wrong_noise:
             return fmt::format(
                 "the model fits badly: the eigenvalues do not follow {}; falling back to PCA "
