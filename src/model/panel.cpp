@@ -44,17 +44,21 @@ void for_each_piece(Index count, const Body& body, Index first = 0) {
     }
 }
 
-/// Calls body(lanes, depth, width, i, j) for tiles that pair columns i to i + depth of the tall
-/// matrix with columns j to j + width of the block. A tile's depth x width vectors fit the
-/// registers: AVX-512 has 32, and the others 16.
+/// Calls body(lanes, depth, width, top, i, j) for tiles that pair columns i to i + depth of the
+/// tall matrix with columns j to j + width of the block. A tile's depth x width vectors fit the
+/// registers: AVX-512 has 32, and the others 16. `top` is the tall matrix down to a multiple of the
+/// widest vector. Returns the number of rows below it, which are left to the caller.
 template <class Body>
-void for_each_tile(Index columns, Index block_columns, const Body& body) {
+Index for_each_tile(const ConstMatrixRef& columns, Index block_columns, const Body& body) {
+    const Index rest = columns.rows() % 8;
+    const ConstMatrixRef top = columns.topRows(columns.rows() - rest);
     vectorised_by_lanes([&](auto lanes) {
-        for_each_piece<(lanes == 8 ? 4 : 3)>(columns, [&](auto depth, Index i) {
+        for_each_piece<(lanes == 8 ? 4 : 3)>(top.cols(), [&](auto depth, Index i) {
             for_each_piece<4>(block_columns,
-                              [&](auto width, Index j) { body(lanes, depth, width, i, j); });
+                              [&](auto width, Index j) { body(lanes, depth, width, top, i, j); });
         });
     });
+    return rest;
 }
 
 /// Reads the tile's columns at one row, and asks for the next tile's. Each column is too short a
@@ -132,22 +136,15 @@ void add_tile_combination(MatrixRef& block, const ConstMatrixRef& columns,
     }
 }
 
-/// Rows beyond a multiple of the widest vector are left to Eigen.
-Index packed_rows(Index rows) {
-    return rows - rows % 8;
-}
-
 }  // namespace
 
 void add_panel_products(MatrixRef products, const ConstMatrixRef& columns,
                         const ConstMatrixRef& block) {
-    const Index packed = packed_rows(columns.rows());
-    const Index rest = columns.rows() - packed;
-    const ConstMatrixRef top = columns.topRows(packed);
-    for_each_tile(top.cols(), block.cols(),
-                  [&](auto lanes, auto depth, auto width, Index i, Index j) {
-                      add_tile_products<lanes, depth, width>(products, top, block, i, j);
-                  });
+    const Index rest =
+        for_each_tile(columns, block.cols(),
+                      [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
+                          add_tile_products<lanes, depth, width>(products, top, block, i, j);
+                      });
     if (rest > 0) {
         products += columns.bottomRows(rest).transpose().lazyProduct(block.bottomRows(rest));
     }
@@ -155,13 +152,11 @@ void add_panel_products(MatrixRef products, const ConstMatrixRef& columns,
 
 void add_panel_combination(MatrixRef block, const ConstMatrixRef& columns,
                            const ConstMatrixRef& weights) {
-    const Index packed = packed_rows(columns.rows());
-    const Index rest = columns.rows() - packed;
-    const ConstMatrixRef top = columns.topRows(packed);
-    for_each_tile(top.cols(), block.cols(),
-                  [&](auto lanes, auto depth, auto width, Index i, Index j) {
-                      add_tile_combination<lanes, depth, width>(block, top, weights, i, j);
-                  });
+    const Index rest =
+        for_each_tile(columns, block.cols(),
+                      [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
+                          add_tile_combination<lanes, depth, width>(block, top, weights, i, j);
+                      });
     block.bottomRows(rest) += columns.bottomRows(rest).lazyProduct(weights);
 }
 

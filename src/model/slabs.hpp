@@ -37,7 +37,8 @@ void for_each_blas_slab(std::ptrdiff_t rows, const Body& body) {
     const auto run = [&](std::ptrdiff_t k) {
         body(Slab{k, std::min(k * width, rows), std::min((k + 1) * width, rows)});
     };
-    // Even a team of one thread costs a system call.
+    // Even a team of one thread costs a system call. Inside a caller's own team it is still needed,
+    // so that the body's thread number is 0.
     if (count == 1 || (omp_get_max_threads() == 1 && omp_in_parallel() == 0)) {
         for (std::ptrdiff_t k = 0; k < count; ++k) {
             run(k);
