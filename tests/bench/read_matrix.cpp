@@ -4,13 +4,11 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <array>
-#include <chrono>
 #include <filesystem>
 #include <fstream>
 #include <string_view>
 
+#include "median.hpp"
 #include "structpca/io/matrix_reader.hpp"
 
 namespace {
@@ -26,18 +24,6 @@ void write_npy(const std::filesystem::path& path, Eigen::Index n) {
     }
 }
 
-template <class Work>
-double median_seconds(const Work& work) {
-    std::array<double, 5> seconds{};
-    for (double& taken : seconds) {
-        const auto start = std::chrono::steady_clock::now();
-        work();
-        taken = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    }
-    std::sort(seconds.begin(), seconds.end());
-    return seconds[2];
-}
-
 }  // namespace
 
 int main(int count, char** arguments) try {
@@ -45,10 +31,10 @@ int main(int count, char** arguments) try {
     const auto path =
         std::filesystem::temp_directory_path() / fmt::format("structpca-{}.npy", getpid());
     write_npy(path, n);
-    const double seconds = median_seconds([&] { structpca::read_table(path); });
+    const double seconds = structpca::median_seconds(5, [&] { structpca::read_table(path); });
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
-    const double baseline = median_seconds([&] {
+    const double baseline = structpca::median_seconds(5, [&] {
         Eigen::MatrixXd bytes(n, n);
         std::ifstream(path, std::ios::binary)
             .read(reinterpret_cast<char*>(bytes.data()), n * n * 8);

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "../sweep/simulated_cluster.hpp"
+#include "median.hpp"
 #include "structpca/sweep/dispatch.hpp"
 #include "structpca/sweep/mailbox.hpp"
 #include "structpca/sweep/results_file.hpp"
@@ -18,14 +19,6 @@ namespace structpca {
 namespace {
 
 constexpr int repeats = 5;
-
-template <class Measure>
-double median_of_repeats(Measure measure) {
-    std::vector<double> values(repeats);
-    std::generate(values.begin(), values.end(), measure);
-    std::sort(values.begin(), values.end());
-    return values[repeats / 2];
-}
 
 /// Stands in for many workers: it keeps requests queued at the master until it is dismissed.
 void flood_master() {
@@ -125,9 +118,9 @@ int main(int argc, char** argv) try {
             prepare_results(order, [] {});
         }
     });
-    const double message = median_of_repeats([&] { return message_seconds(world); });
-    const double one = median_of_repeats([&] { return write_seconds(world, order, 1); });
-    const double many = median_of_repeats([&] { return write_seconds(world, order, 100); });
+    const double message = median_of(repeats, [&](int) { return message_seconds(world); });
+    const double one = median_of(repeats, [&](int) { return write_seconds(world, order, 1); });
+    const double many = median_of(repeats, [&](int) { return write_seconds(world, order, 100); });
     if (world.is_master()) {
         fmt::print("master: {:.2f} us per request and its answer\n", 1e6 * message);
         fmt::print("write: {:.0f} us for one trial, {:.0f} us for 100\n", 1e6 * one, 1e6 * many);

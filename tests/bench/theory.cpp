@@ -2,11 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-#include <array>
-#include <chrono>
 #include <utility>
 
+#include "median.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/theory/limits.hpp"
 #include "structpca/theory/replica.hpp"
@@ -16,16 +14,7 @@ namespace {
 /// The median of three runs, in milliseconds.
 template <class Work>
 double milliseconds(const Work& work) {
-    std::array<double, 3> runs{};
-    for (double& run : runs) {
-        const auto start = std::chrono::steady_clock::now();
-        work();
-        const std::chrono::duration<double, std::milli> took =
-            std::chrono::steady_clock::now() - start;
-        run = took.count();
-    }
-    std::sort(runs.begin(), runs.end());
-    return runs[1];
+    return 1e3 * structpca::median_seconds(3, work);
 }
 
 }  // namespace

@@ -4,10 +4,10 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include <algorithm>
 #include <string>
 #include <vector>
 
+#include "median.hpp"
 #include "structpca/model/columns.hpp"
 #include "structpca/model/kernels.hpp"
 #include "structpca/model/lazy_haar.hpp"
@@ -16,16 +16,6 @@
 using namespace structpca;
 
 namespace {
-
-template <class Run>
-double median_of(int repeats, const Run& run) {
-    std::vector<double> seconds(repeats);
-    for (int i = 0; i < repeats; ++i) {
-        seconds[i] = run(i);
-    }
-    std::sort(seconds.begin(), seconds.end());
-    return (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2;
-}
 
 void time_trial(int repeats, const std::string& text) {
     const Job job = job_from_text(text, "the arguments");
