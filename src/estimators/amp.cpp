@@ -23,10 +23,11 @@ class Amp final : public Recursion {
           opening_(opening),
           cutoff_(cutoff),
           memory_(variant.memory),
+          fields_left_(schedule.iterations),
           period_(variant.alternating ? period_for(schedule, opening.model.noise) : 1),
           ledger_(opening.model.noise, opening.model.snr, variant, period_ * schedule.iterations,
                   cutoff),
-          innovations_(observation.size(), schedule.iterations + 1),
+          innovations_(observation.size(), schedule.iterations),
           products_(observation.size(), Index{period_} * schedule.iterations) {
         const auto& [noise, prior, snr] = opening.model;
         if (variant.preprocessed) {
@@ -52,8 +53,10 @@ class Amp final : public Recursion {
         add_combination(field, products_.first(products_.count() - 1),
                         field_.weights.head(products_.count() - 1));
         field_.weights *= normalise_field(field, field_.strength);
-        // The next innovation is u - chi h, and takes this place.
-        assign_scaled(innovations_.append(), 1, field);
+        if (--fields_left_ > 0) {
+            // The next innovation is u - chi h, and takes this place.
+            assign_scaled(innovations_.append(), 1, field);
+        }
         return field_.strength;
     }
 
@@ -111,30 +114,23 @@ class Amp final : public Recursion {
         const Index latest = innovations_.count() - 1;
         on_top_.conservativeResize(latest + 1);
         on_top_[latest] = dot(innovations_[latest], observation_.top().vector);
-        multiply(iterate);
-        for (int step = 1; step < period_; ++step) {
-            ledger_.push_linear();
-            multiply(products_[products_.count() - 1]);
-        }
-    }
-
-    void multiply(const ConstVectorRef& iterate) {
-        ledger_.multiply();
-        const Columns::View earlier = products_.all();
-        auto product = products_.append();
-        if (preprocessing_) {
-            observation_.apply(*preprocessing_, iterate, product);
-        } else {
-            observation_.multiply(iterate, product);
-        }
-        add_combination(product, innovations_.all(), -ledger_.onsager().on_innovations);
-        add_combination(product, earlier, -ledger_.onsager().on_products);
+        const auto transform = [this](const ConstVectorRef& in, VectorRef out) {
+            if (preprocessing_) {
+                observation_.apply(*preprocessing_, in, out);
+            } else {
+                observation_.multiply(in, out);
+            }
+        };
+        products_.resize(products_.count() + period_);
+        form_products(transform, iterate, ledger_.multiply(period_), innovations_.all(),
+                      products_.all());
     }
 
     const Observation& observation_;
     const Opening& opening_;
     double cutoff_;
     bool memory_;
+    int fields_left_;
     int period_;
     std::optional<SpectralFunction> preprocessing_;
     Ledger ledger_;
@@ -155,7 +151,7 @@ void add_amp_cost(Workload& load, const NoiseLaw& noise, AmpVariant variant,
     const double iterations = schedule.iterations;
     const int steps = schedule.iterations * (variant.alternating ? period_for(schedule, noise) : 1);
     const double nodes = Ledger::node_count(noise, variant, steps);
-    load.vectors += iterations + steps + 1;
+    load.vectors += iterations + steps;
     load.passes += steps * (iterations + steps);
     load.matrix_products += variant.preprocessed ? nodes : steps;
     load.ledger_entries += nodes * steps * (iterations / 2 + 4) + 5.0 * steps * steps;

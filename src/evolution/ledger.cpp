@@ -71,40 +71,7 @@ void Ledger::start_from_vector() {
 }
 
 void Ledger::start_from_eigenvector() {
-    steps_.push_back({Step::Kind::eigenvector});
-    store_product(Matrix(noise_weights_.size(), 0));  // (L8): it vanishes on rho's nodes.
-}
-
-void Ledger::store_product(const Matrix& row) {
-    if (product_count_ == most_products_) {
-        throw std::logic_error("the ledger was opened for fewer steps");
-    }
-    while (std::ssize(products_) < row.cols()) {
-        products_.push_back({product_count_, Matrix(row.rows(), most_products_ - product_count_)});
-    }
-    for (Index i = 0; i < row.cols(); ++i) {
-        products_[i].columns.col(product_count_ - products_[i].first) = row.col(i);
-    }
-    ++product_count_;
-}
-
-/// P_t, for a t since the latest innovation.
-Matrix Ledger::product(Index t) const {
-    Matrix row(noise_weights_.size(), std::ssize(products_));
-    for (Index i = 0; i < row.cols(); ++i) {
-        row.col(i) = products_[i].columns.col(t - products_[i].first);
-    }
-    return row;
-}
-
-/// row <- row + sum_j weights[j] P_j
-void Ledger::add_products(Matrix& row, const Vector& weights) const {
-    for (Index i = 0; i < std::ssize(products_); ++i) {
-        const Index count = weights.size() - products_[i].first;
-        if (count > 0) {
-            add_combination(row.col(i), products_[i].columns.leftCols(count), weights.tail(count));
-        }
-    }
+    product_count_ = 1;  // (L8): it vanishes on rho's nodes, so it has no history.
 }
 
 void Ledger::push_estimate(const Vector& derivatives, const Vector& gram) {
@@ -112,39 +79,50 @@ void Ledger::push_estimate(const Vector& derivatives, const Vector& gram) {
     gram_.conservativeResize(number + 1, number + 1);
     gram_.row(number) = gram;
     gram_.col(number) = gram;
+    rounds_.push_back(
+        {derivatives, {}, Matrix(noise_weights_.size(), most_products_ - product_count_)});
+}
+
+const Onsager& Ledger::multiply(int count) {
+    if (product_count_ + count > most_products_) {
+        throw std::logic_error("the ledger was opened for fewer steps");
+    }
+    Onsager& onsager = rounds_.back().onsager;
+    onsager = {Matrix(gram_.cols(), count), Matrix::Zero(product_count_ + count - 1, count)};
+    for (Index k = 0; k < count && variant_.alternating; ++k) {
+        const Index t = product_count_ + k;
+        onsager.on_products.col(k).head(t) = onsager_of_linear_steps(t);
+    }
+    for (Index number = gram_.cols(); number-- > 0;) {
+        extend_history(number, onsager);
+    }
+    product_count_ += count;
+    return onsager;
+}
+
+/// Finds one innovation's entry of the new f's rows, and its share of their Onsager terms. It needs
+/// the shares of the later innovations only, so a history is read from memory once for all the f's.
+void Ledger::extend_history(Index number, Onsager& onsager) {
+    Round& round = rounds_[number];
+    const Index first = round.first();
 
     // (L1): U_t = e_t + sum_j Phi_tj P_j
-    iterate_.setZero(noise_weights_.size(), number + 1);
-    iterate_.col(number).setOnes();
-    add_products(iterate_, derivatives);
-    steps_.push_back({Step::Kind::innovation, derivatives});
-    derivative_powers_.clear();
-}
+    Vector entry = Vector::Constant(noise_weights_.size(), &round == &rounds_.back() ? 1 : 0);
+    add_combination(entry, round.history.leftCols(product_count_ - first),
+                    rounds_.back().derivatives.tail(product_count_ - first));
+    for (Index k = 0; k < onsager.on_products.cols(); ++k) {
+        entry.array() *= transform_.head(entry.size()).array();
+        const double coefficient = noise_weights_.dot(entry);  // (L2): c_t = E_rho[F U_t]
+        onsager.on_innovations(number, k) = coefficient;
 
-void Ledger::push_linear() {
-    iterate_ = product(product_count_ - 1);
-    steps_.push_back({Step::Kind::linear});
-}
-
-void Ledger::multiply() {
-    Matrix row = transform_.head(noise_weights_.size()).asDiagonal() * iterate_;
-    // (L2): c_t = E_rho[F U_t]
-    Onsager onsager{row.transpose() * noise_weights_, variant_.alternating
-                                                          ? onsager_of_linear_steps()
-                                                          : Vector::Zero(product_count_)};
-
-    // (L3): P_t = F U_t - sum_i c_ti U_i, with (L1) for each U_i.
-    Index number = 0;
-    for (const Step& step : steps_) {
-        if (step.kind == Step::Kind::innovation) {
-            onsager.on_products.head(step.derivatives.size()) +=
-                onsager.on_innovations[number++] * step.derivatives;
-        }
+        // (L3): P_t = F U_t - sum_i c_ti U_i, with (L1) for each U_i.
+        auto weights = onsager.on_products.col(k);
+        weights.head(first) += coefficient * round.derivatives;
+        const Index held = product_count_ + k - first;
+        entry.array() -= coefficient;
+        add_combination(entry, round.history.leftCols(held), -weights.segment(first, held));
+        round.history.col(held) = entry;
     }
-    row.rowwise() -= onsager.on_innovations.transpose();
-    add_products(row, -onsager.on_products);
-    store_product(row);
-    steps_.back().onsager = std::move(onsager);
 }
 
 /// Adds the f's since the last call to E_rho[P Gamma P^T]. They share their innovations.
@@ -152,15 +130,20 @@ void Ledger::extend_noise_moments() {
     const Index known = noise_moments_.cols();
     const Index count = product_count_;
     const Index nodes = noise_weights_.size();
-    Matrix weighted(nodes * gram_.cols(), count - known);
-    for (Index t = known; t < count && weighted.size() > 0; ++t) {
-        Eigen::Map<Matrix>(weighted.col(t - known).data(), nodes, gram_.cols()) =
-            noise_weights_.asDiagonal() * (product(t) * gram_);
+    Matrix row(nodes, gram_.cols());
+    Matrix weighted(row.size(), count - known);
+    for (Index t = known; t < count && row.size() > 0; ++t) {
+        for (Index i = 0; i < row.cols(); ++i) {
+            row.col(i) =
+                noise_weights_.cwiseProduct(rounds_[i].history.col(t - rounds_[i].first()));
+        }
+        Eigen::Map<Matrix>(weighted.col(t - known).data(), nodes, row.cols()).noalias() =
+            row * gram_;
     }
     Matrix moments = Matrix::Zero(count, count - known);
-    for (Index i = 0; i < std::ssize(products_) && count > known; ++i) {
-        const Index held = count - products_[i].first;
-        add_panel_products(moments.bottomRows(held), products_[i].columns.leftCols(held),
+    for (Index i = 0; i < row.cols() && count > known; ++i) {
+        const Index held = count - rounds_[i].first();
+        add_panel_products(moments.bottomRows(held), rounds_[i].history.leftCols(held),
                            weighted.middleRows(i * nodes, nodes));
     }
     noise_moments_.conservativeResize(count, count);
@@ -171,7 +154,7 @@ void Ledger::extend_noise_moments() {
     }
 }
 
-/// P alpha on all nodes, one column per f. It repeats (L1) and (L3) with alpha in place of the
+/// P alpha on all nodes, one column per f. It repeats the iteration with alpha in place of the
 /// innovations, so that nu's nodes need no rows.
 Matrix Ledger::aligned_products(const Vector& alignments, const Vector& on_outlier) const {
     Matrix values = Matrix::Zero(transform_.size(), product_count_);
@@ -180,24 +163,18 @@ Matrix Ledger::aligned_products(const Vector& alignments, const Vector& on_outli
     if (on_outlier.size() > 0) {
         innovations.row(outlier) = on_outlier;
     }
+    if (rounds_.empty() || rounds_.front().first() > 0) {
+        values(outlier, 0) = 1 / std::sqrt(signal_weights_[0]);  // (L8)
+    }
+    const auto transform = [&](const ConstVectorRef& in, VectorRef out) {
+        out = transform_.cwiseProduct(in);
+    };
     Index number = 0;
-    for (Index t = 0; t < values.cols(); ++t) {
-        const auto& [kind, derivatives, onsager] = steps_[t];
-        const auto earlier = values.leftCols(t);
-        auto value = values.col(t);
-        if (kind == Step::Kind::eigenvector) {
-            value[outlier] = 1 / std::sqrt(signal_weights_[0]);  // (L8)
-            continue;
-        }
-        if (kind == Step::Kind::linear) {
-            value = earlier.col(t - 1);
-        } else {
-            value = innovations.col(number++);
-            add_combination(value, earlier, derivatives);
-        }
-        value.array() *= transform_.array();
-        add_combination(value, innovations.leftCols(number), -onsager.on_innovations);
-        add_combination(value, earlier, -onsager.on_products);
+    for (const Round& round : rounds_) {
+        Vector iterate = innovations.col(number++);
+        add_combination(iterate, values.leftCols(round.first()), round.derivatives);
+        form_products(transform, iterate, round.onsager, innovations.leftCols(number),
+                      values.leftCols(round.first() + round.onsager.on_products.cols()));
     }
     return values;
 }
@@ -238,14 +215,23 @@ double Ledger::free_cumulant(std::size_t order) {
     return cumulants_[order - 1];
 }
 
+/// Of weights of the first u's, those of the linear steps, as weights of the f's that they copied.
+Vector Ledger::on_copied_products(const Vector& weights) const {
+    Vector result = weights.tail(weights.size() - 1);
+    for (const Round& round : rounds_) {
+        if (round.first() > 0 && round.first() < weights.size()) {
+            result[round.first() - 1] = 0;
+        }
+    }
+    return result;
+}
+
 /// weights^T Phi, for weights of the first u's. It has one entry less, since Phi is triangular.
 Vector Ledger::times_derivatives(const Vector& weights) const {
-    Vector result = Vector::Zero(weights.size() - 1);
-    for (Index t = 1; t < weights.size(); ++t) {
-        if (steps_[t].kind == Step::Kind::linear) {
-            result[t - 1] += weights[t];
-        } else {
-            result.head(t) += weights[t] * steps_[t].derivatives;
+    Vector result = on_copied_products(weights);
+    for (const Round& round : rounds_) {
+        if (round.first() < weights.size()) {
+            result.head(round.first()) += weights[round.first()] * round.derivatives;
         }
     }
     return result;
@@ -253,11 +239,14 @@ Vector Ledger::times_derivatives(const Vector& weights) const {
 
 /// Rows hold no column for a linear step, so its c_ti comes from Fan's formula, (L10):
 /// c_t = sum_k kappa_(k+1) e_t Phi^k. The result weighs the f's that those steps copied.
-Vector Ledger::onsager_of_linear_steps() {
-    const Index latest = product_count_;
+Vector Ledger::onsager_of_linear_steps(Index latest) {
+    const bool linear = latest > rounds_.back().first();
+    if (!linear) {
+        derivative_powers_.clear();
+    }
     // A linear step's powers are those of the u before it, each one higher.
     derivative_powers_.emplace_back(Vector::Unit(latest + 1, latest));
-    if (steps_.back().kind != Step::Kind::linear) {
+    if (!linear) {
         while (derivative_powers_.back().size() > 1) {
             Vector power = times_derivatives(derivative_powers_.back());
             if (!power.allFinite()) {
@@ -272,10 +261,7 @@ Vector Ledger::onsager_of_linear_steps() {
         const Vector& power = derivative_powers_[derivative_powers_.size() - order];
         coefficients.head(power.size()) += free_cumulant(order) * power;
     }
-    for (Index t = 1; t <= latest; ++t) {
-        coefficients[t] = steps_[t].kind == Step::Kind::linear ? coefficients[t] : 0;
-    }
-    return coefficients.tail(latest);
+    return on_copied_products(coefficients);
 }
 
 }  // namespace structpca

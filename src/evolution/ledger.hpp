@@ -3,17 +3,12 @@
 #include <vector>
 
 #include "evolution/best_field.hpp"
+#include "evolution/onsager.hpp"
 #include "structpca/estimators/method.hpp"
 #include "structpca/model/linear_algebra.hpp"
 #include "structpca/model/noise_law.hpp"
 
 namespace structpca {
-
-/// The Onsager term of one f, sum_i c_i u^i, as weights of the innovations and of the earlier f's.
-struct Onsager {
-    Vector on_innovations;
-    Vector on_products;
-};
 
 /// The scalar bookkeeping of an AMP, shared by the estimator and its state evolution. The formulas
 /// are those of docs/method/ledger.md.
@@ -24,9 +19,8 @@ struct Onsager {
 /// Gamma = E[ubar ubar^T] it derives the Onsager coefficients and the law of the f's,
 /// mu X + N(0, Sigma).
 ///
-/// Open it with one of the two `start` calls. Then alternate `multiply` with one of the two `push`
-/// calls; after the spectral start, a `push_estimate` comes first. `field` precedes each
-/// `push_estimate`.
+/// Open it with one of the two `start` calls. Then repeat `multiply`, `field` and `push_estimate`;
+/// after the spectral start, begin at `field`.
 class Ledger {
   public:
     /// `steps` is the largest number of products that will follow. `cutoff` is that of
@@ -39,14 +33,9 @@ class Ledger {
     /// f^0 is sqrt(N) times the top eigenvector. The snr must be above the threshold.
     void start_from_eigenvector();
 
-    /// Records f = F(Y) u - sum_i c_i u^i for the latest u.
-    void multiply();
-
-    /// That of the latest f.
-    const Onsager& onsager() const { return steps_.back().onsager; }
-
-    /// The next u is the latest f.
-    void push_linear();
+    /// Records `count` products f = F(Y) u - sum_i c_i u^i. The first is of the latest u, and each
+    /// other one is a linear step, whose u is the f before it.
+    const Onsager& multiply(int count);
 
     /// The next u is a posterior mean, with derivatives Phi with respect to the f's. `gram` is the
     /// new innovation's row of Gamma, itself last.
@@ -67,27 +56,23 @@ class Ledger {
     static int node_count(const NoiseLaw& noise, AmpVariant variant, int steps);
 
   private:
-    /// One u, and the f that is made of it.
-    struct Step {
-        enum class Kind { eigenvector, innovation, linear };
-        Kind kind;
-        Vector derivatives{};  ///< Its row of Phi, if it has an innovation.
-        Onsager onsager{};
+    /// One innovation, and the f's that its u leads to.
+    struct Round {
+        Vector derivatives;  ///< The u's row of Phi: one entry for each earlier f.
+        Onsager onsager;
+
+        /// The innovation's column of P_t on rho's nodes, for each t from `first()` on. Side by
+        /// side like this, sums over t are matrix products.
+        Matrix history;
+
+        Index first() const { return derivatives.size(); }
     };
 
-    /// One innovation's column of P_t, for each t from `first` on. Side by side like this, sums
-    /// over t are matrix products.
-    struct History {
-        Index first;
-        Matrix columns;
-    };
-
-    void store_product(const Matrix& row);
-    Matrix product(Index t) const;
-    void add_products(Matrix& row, const Vector& weights) const;
+    void extend_history(Index number, Onsager& onsager);
     void extend_noise_moments();
     Matrix aligned_products(const Vector& alignments, const Vector& on_outlier) const;
-    Vector onsager_of_linear_steps();
+    Vector onsager_of_linear_steps(Index latest);
+    Vector on_copied_products(const Vector& weights) const;
     Vector times_derivatives(const Vector& weights) const;
     double free_cumulant(std::size_t order);
 
@@ -97,12 +82,9 @@ class Ledger {
     Vector signal_weights_;  ///< Of nu's nodes, the outlier first.
     Vector transform_;       ///< F on rho's nodes, and then on nu's.
 
-    /// A row holds functions on rho's nodes, one column per innovation so far.
-    Matrix iterate_;                 ///< U_t of the latest u.
-    std::vector<History> products_;  ///< P_t of every f, by innovation.
-    Index product_count_ = 0;
+    std::vector<Round> rounds_;
+    Index product_count_ = 0;  ///< The spectral start's f^0 counts as one.
     Index most_products_;
-    std::vector<Step> steps_;
 
     Matrix gram_;           ///< Gamma
     Matrix noise_moments_;  ///< E_rho[P Gamma P^T]

@@ -87,11 +87,8 @@ class AmpEvolution {
 
     /// Takes the products that precede the next posterior mean.
     FieldWeights next_field() {
-        for (int step = 0; product_due_ && step < period_; ++step) {
-            if (step > 0) {
-                ledger_.push_linear();
-            }
-            ledger_.multiply();
+        if (product_due_) {
+            ledger_.multiply(period_);
         }
         product_due_ = true;
         return ledger_.field(alignments_, alignments_);

@@ -23,19 +23,6 @@ constexpr double least_share_outside = 1e-3;
 /// Each round gains many digits, and a double spans 600.
 constexpr int most_rounds = 64;
 
-/// Rows are taken by pieces that stay in the first cache, for a block of a few columns.
-constexpr Index piece_rows = 512;
-
-/// Calls body(slab's number, first row, rows) for pieces that cover the rows.
-template <class Body>
-void for_each_piece_of_rows(Index rows, const Body& body) {
-    for_each_blas_slab(rows, [&](Slab slab) {
-        for (Index begin = slab.begin; begin < slab.end; begin += piece_rows) {
-            body(slab.number, begin, std::min(piece_rows, slab.end - begin));
-        }
-    });
-}
-
 }  // namespace
 
 /// One step of Cholesky's factorisation, (H3). For the block V it finds new axes

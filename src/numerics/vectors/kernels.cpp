@@ -1,5 +1,6 @@
 #include "numerics/vectors/kernels.hpp"
 
+#include "numerics/vectors/panel.hpp"
 #include "numerics/vectors/slabs.hpp"
 
 namespace structpca {
@@ -69,6 +70,13 @@ void add_combination(VectorRef out, const ConstMatrixRef& columns, const ConstVe
     for_each_blas_slab(out.size(), [&](Slab slab) {
         out.segment(slab.begin, slab.rows()).noalias() +=
             columns.block(slab.begin, first, slab.rows(), used) * weights.tail(used);
+    });
+}
+
+void add_combinations(MatrixRef out, const ConstMatrixRef& columns, const ConstMatrixRef& weights) {
+    for_each_piece_of_rows(out.rows(), [&](Index /*slab*/, Index begin, Index count) {
+        add_panel_combination(out.middleRows(begin, count), columns.middleRows(begin, count),
+                              weights);
     });
 }
 

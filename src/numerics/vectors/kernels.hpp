@@ -24,4 +24,7 @@ Vector inner_products(const ConstMatrixRef& columns, const ConstVectorRef& a);
 /// out <- out + columns weights. Leading weights that are zero cost nothing.
 void add_combination(VectorRef out, const ConstMatrixRef& columns, const ConstVectorRef& weights);
 
+/// The same for several columns of `out`, in one pass over `columns`.
+void add_combinations(MatrixRef out, const ConstMatrixRef& columns, const ConstMatrixRef& weights);
+
 }  // namespace structpca

@@ -58,6 +58,19 @@ void for_each_slab(std::ptrdiff_t rows, const Body& body) {
     for_each_blas_slab(rows, [&](Slab slab) { vectorised([&] { Body{body}(slab); }); });
 }
 
+/// Rows are taken by pieces that stay in the first cache, for a block of a few columns.
+constexpr std::ptrdiff_t piece_rows = 512;
+
+/// Calls body(slab's number, first row, rows) for pieces that cover the rows.
+template <class Body>
+void for_each_piece_of_rows(std::ptrdiff_t rows, const Body& body) {
+    for_each_blas_slab(rows, [&](Slab slab) {
+        for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += piece_rows) {
+            body(slab.number, begin, std::min(piece_rows, slab.end - begin));
+        }
+    });
+}
+
 /// The sum of body(slab) over the slabs.
 template <class Body>
 double sum_over_slabs(std::ptrdiff_t rows, const Body& body) {

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+
+#include "structpca/model/linear_algebra.hpp"
+
+namespace structpca {
+
+/// The Onsager terms sum_i c_i u^i of one iteration's f's, one column each, as weights of the
+/// innovations and of the earlier f's.
+struct Onsager {
+    Matrix on_innovations;
+    Matrix on_products;  ///< It has a row for every f before the last one.
+};
+
+/// Forms one iteration's f = F(Y) u - sum_i c_i u^i in the last columns of `products`, which follow
+/// the earlier f's. The first u is `iterate`, and each other one is the f before it.
+/// `transform(u, out)` applies F(Y).
+void form_products(const std::function<void(const ConstVectorRef&, VectorRef)>& transform,
+                   const ConstVectorRef& iterate, const Onsager& onsager,
+                   const ConstMatrixRef& innovations, MatrixRef products);
+
+}  // namespace structpca
