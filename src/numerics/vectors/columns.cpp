@@ -14,9 +14,14 @@ namespace {
 constexpr std::size_t mapped_bytes = std::size_t{1} << 17;
 constexpr std::size_t huge_page = std::size_t{1} << 21;
 
+std::size_t round_up(std::size_t bytes, std::size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+/// The last, partial one is left out, since it would cost a whole page's memory.
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-    madvise(data, bytes, MADV_HUGEPAGE);  // Only a hint.
+    madvise(data, bytes - bytes % huge_page, MADV_HUGEPAGE);  // Only a hint.
 #endif
 }
 
@@ -38,7 +43,8 @@ class SpareMappings {
         }
         // A trial of another shape has begun, and the spares would only add to its peak.
         clear();
-        void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+        // Linux aligns a mapping to huge pages only if its length is a multiple of them.
+        void* data = mmap(nullptr, round_up(bytes, huge_page), PROT_READ | PROT_WRITE,
                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (data == MAP_FAILED) {
             throw std::bad_alloc();
@@ -56,7 +62,7 @@ class SpareMappings {
 
     void clear() {
         for (const Spare& spare : spares_) {
-            munmap(spare.data, spare.bytes);
+            munmap(spare.data, round_up(spare.bytes, huge_page));
         }
         spares_.clear();
     }
@@ -76,10 +82,6 @@ SpareMappings& spare_mappings() {
     return spares;
 }
 
-std::size_t round_up(std::size_t bytes, std::size_t unit) {
-    return (bytes + unit - 1) / unit * unit;
-}
-
 }  // namespace
 
 void Columns::Release::operator()(double* data) const {
@@ -92,10 +94,8 @@ void Columns::Release::operator()(double* data) const {
 
 Columns::Storage Columns::acquire(Index rows, Index capacity) {
     constexpr std::size_t cache_line = 64;
-    std::size_t bytes = round_up(sizeof(double) * std::max<Index>(rows * capacity, 1), cache_line);
-    if (bytes >= huge_page) {
-        bytes = round_up(bytes, huge_page);
-    }
+    const std::size_t bytes =
+        round_up(sizeof(double) * std::max<Index>(rows * capacity, 1), cache_line);
     void* data =
         bytes < mapped_bytes ? std::aligned_alloc(cache_line, bytes) : spare_mappings().take(bytes);
     if (data == nullptr) {
@@ -132,7 +132,7 @@ Vector long_vector(Index size) {
     void* start = vector.data();
     std::size_t bytes = sizeof(double) * size;
     if (std::align(huge_page, huge_page, start, bytes) != nullptr) {
-        prefer_huge_pages(start, bytes - bytes % huge_page);
+        prefer_huge_pages(start, bytes);
     }
     return vector;
 }
