@@ -108,6 +108,14 @@ def test_plain_noise_gets_no_warning_of_outliers():
     assert structpca("theory", "--noise", "empirical:{0:1:7}.txt", "--thresholds").stderr == ""
 
 
+@pytest.mark.parametrize("count, chance", [(15, True), (100, True), (2000, False)])
+def test_chance_gaps_get_a_warning_and_a_real_one_does_not(count, chance):
+    random = np.random.default_rng(count)
+    np.savetxt("d.txt", np.r_[random.uniform(-3, -1, count), random.uniform(1, 3, count)])
+    assert ("if those gaps are chance" in structpca(
+        "theory", "--noise", "empirical:d.txt", "--smoothing", 0.1, "--thresholds").stderr) == chance
+
+
 def test_a_rectangular_sweep_meets_its_prediction_on_any_ranks():
     job = (*WIDE, "--n", 3000)
     alone = sweep(*job, "--trials", 6, name="alone.h5")

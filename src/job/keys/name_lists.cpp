@@ -61,6 +61,26 @@ void warn_of_outliers(const std::vector<double>& increasing, const std::string& 
     }
 }
 
+/// A sample of a smooth law has chance gaps, and noise that really had them would be much easier.
+/// Their sign is bands of few values; a matrix's edges put only a few in a hundred there.
+void warn_of_chance_gaps(const NoiseLaw& law, std::size_t count, const std::string& path,
+                         std::vector<std::string>& warnings) {
+    constexpr double few_values = 50;
+    constexpr double tolerated_share = 0.05;
+    const std::vector<Interval> bands = law.support();
+    double in_thin_bands = 0;
+    for (const Interval& band : bands) {
+        const double share = law.cdf(band.upper) - law.cdf(band.lower);
+        in_thin_bands += share * static_cast<double>(count) < few_values ? share : 0;
+    }
+    if (bands.size() > 1 && in_thin_bands > tolerated_share) {
+        warnings.push_back(fmt::format(
+            "the {} eigenvalues of {} fall into {} bands, some of very few; if those gaps are "
+            "chance, every error comes out too low, so raise smoothing or give more values",
+            count, path, bands.size()));
+    }
+}
+
 NoiseLaw empirical_noise(const Setting& setting, const std::string& item, JobReading& in) {
     const std::string path =
         checked_path(setting, item.substr(std::min(empirical_prefix.size(), item.size())));
@@ -81,6 +101,7 @@ NoiseLaw empirical_noise(const Setting& setting, const std::string& item, JobRea
         NoiseLaw law =
             NoiseLaw::from_values(std::string(empirical_prefix) + path, values, in.job.smoothing);
         warn_of_outliers(values, path, in.warnings);
+        warn_of_chance_gaps(law, values.size(), path, in.warnings);
         return law;
     } catch (const std::invalid_argument& error) {
         setting.refuse(item, fmt::format("is refused: {}", error.what()));
