@@ -14,6 +14,7 @@
 // Null unless the program has loaded OpenBLAS.
 extern "C" {
 [[gnu::weak]] int openblas_get_parallel();
+[[gnu::weak]] int openblas_get_num_threads();
 [[gnu::weak]] void openblas_set_num_threads(int threads);
 [[gnu::weak]] void* blas_memory_alloc(int position);
 [[gnu::weak]] void blas_memory_free(void* buffer);
@@ -64,14 +65,22 @@ void claim_blas_buffers(int threads) {
     claimed = wanted;
 }
 
+int blas_threads() {
+    return openblas_get_num_threads != nullptr ? openblas_get_num_threads() : 0;
+}
+
+void set_blas_threads(int threads) {
+    if (openblas_set_num_threads != nullptr && blas_threads() != threads) {
+        openblas_set_num_threads(threads);
+    }
+}
+
 std::string pin_blas_threads(int threads) {
     enum Build { sequential, pthread, openmp };
     if (!blas_is_openblas() || openblas_get_parallel() == openmp) {
         return {};
     }
-    if (openblas_set_num_threads != nullptr) {
-        openblas_set_num_threads(threads);
-    }
+    set_blas_threads(threads);
     return fmt::format(
         "this OpenBLAS is the {} build, whose results may differ in the last digits from those of "
         "the OpenMP build; install or load that one (libopenblas0-openmp)",

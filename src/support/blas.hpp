@@ -16,6 +16,10 @@ bool blas_is_openblas();
 /// then an ordinary std::bad_alloc.
 void claim_blas_buffers(int threads);
 
+/// OpenBLAS's own count of threads; 0 with another BLAS.
+int blas_threads();
+void set_blas_threads(int threads);
+
 /// OpenBLAS's pthread build does not follow OpenMP: it takes as many threads as it finds CPUs, and
 /// its sums depend on that number. This holds it to `threads`. Returns a warning for any build but
 /// the OpenMP one; else nothing.

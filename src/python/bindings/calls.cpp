@@ -8,14 +8,9 @@
 #include "io/formats/matrix_reader.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "structpca/numerics/threads.hpp"
+#include "support/blas.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
-
-// Null with another BLAS.
-extern "C" {
-[[gnu::weak]] int openblas_get_num_threads();
-[[gnu::weak]] void openblas_set_num_threads(int threads);
-}
 
 namespace structpca {
 namespace {
@@ -43,14 +38,12 @@ std::span<const MatrixFormat> linked_formats() {
 
 Computing::Computing(std::optional<int> threads)
     : threads_before_(omp_get_max_threads()),
-      blas_threads_before_(openblas_get_num_threads != nullptr ? openblas_get_num_threads() : 0) {
+      blas_threads_before_(blas_threads()) {
     use_threads(threads.value_or(threads_before_));
 }
 
 Computing::~Computing() {
-    if (blas_threads_before_ > 0 && openblas_get_num_threads() != blas_threads_before_) {
-        openblas_set_num_threads(blas_threads_before_);
-    }
+    set_blas_threads(blas_threads_before_);
     omp_set_num_threads(threads_before_);
 }
 
