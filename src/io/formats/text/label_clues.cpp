@@ -13,6 +13,11 @@ bool is_filled(const Cell& cell) {
 
 }  // namespace
 
+Cells cells_from(const Cells& cells, std::size_t first) {
+    return {cells.begin() + static_cast<std::ptrdiff_t>(std::min(first, cells.size())),
+            cells.end()};
+}
+
 std::size_t count_kind(const Cells& cells, CellKind kind) {
     return std::count_if(cells.begin(), cells.end(),
                          [kind](const Cell& cell) { return cell_kind(cell.text) == kind; });

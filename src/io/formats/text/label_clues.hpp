@@ -6,6 +6,9 @@
 
 namespace structpca {
 
+/// The cells from `first` on.
+Cells cells_from(const Cells& cells, std::size_t first);
+
 std::size_t count_kind(const Cells& cells, CellKind kind);
 std::size_t count_filled(const Cells& cells);
 

@@ -7,7 +7,7 @@
 #include <unordered_set>
 
 #include "io/formats/text/label_clues.hpp"
-#include "io/formats/text/text_layout.hpp"
+#include "io/formats/text/layout_draft.hpp"
 
 namespace structpca {
 namespace {

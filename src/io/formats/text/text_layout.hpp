@@ -33,10 +33,6 @@ std::optional<TextLayout> gct_layout(const Source& source, const std::vector<Lin
 /// rules.
 TextLayout infer_layout(const Source& source, std::vector<Line> lines);
 
-/// The last step of `infer_layout` for a table that may lack values: finds the columns of text that
-/// do not lead the rows, and chooses the row labels. `margin` empty columns precede the table.
-void find_text_columns(const Source& source, TextLayout& layout, std::size_t margin);
-
 /// The delimiter that cuts most of these lines into labels followed by numbers.
 char infer_delimiter(const std::vector<Line>& lines);
 
