@@ -26,7 +26,7 @@ class Amp final : public Recursion {
           fields_left_(schedule.iterations),
           period_(variant.alternating ? period_for(schedule, opening.model.noise) : 1),
           ledger_(opening.model.noise, opening.model.snr, variant, period_ * schedule.iterations,
-                  cutoff),
+                  {.cutoff = cutoff}),
           innovations_(observation.size(), schedule.iterations),
           products_(observation.size(), Index{period_} * schedule.iterations) {
         const auto& [noise, prior, snr] = opening.model;

@@ -22,6 +22,11 @@ class Audit {
     static constexpr double tolerated_excess = 0.05;
     static constexpr double tolerated_errors = 5;
 
+    /// A posterior mean's power |u|^2 / N estimates its alignment with the signal, which a sound
+    /// run only raises. A run has collapsed if it keeps less than this share of its peak. The same
+    /// script measures what sound and lost runs keep.
+    static constexpr double collapse_share = 0.5;
+
     /// `top` is the top eigenvector in the signal's coordinates, and must outlive the audit. Unless
     /// it is the run's outlier, no run is refuted.
     Audit(const Opening& opening, const Vector& top);

@@ -14,10 +14,6 @@
 namespace structpca {
 namespace {
 
-/// A posterior mean's power |u|^2 / N estimates its alignment with the signal, which a sound run
-/// only raises. A run has collapsed if it keeps less than this share of its peak.
-constexpr double collapse_share = 0.5;
-
 /// An iterative method under way.
 struct Runner {
     std::size_t place;  ///< In the caller's list.
@@ -110,7 +106,8 @@ class Lockstep {
         runner.peak_power = std::max(runner.peak_power, power);
         const bool overconfident = audit_.refutes({runner.strength, runner.variance, power},
                                                   field_reading, audit_.reading(field));
-        if (overconfident || power < collapse_share * runner.peak_power - options_.tolerance) {
+        if (overconfident ||
+            power < Audit::collapse_share * runner.peak_power - options_.tolerance) {
             estimate.status = Status::collapsed;
         } else {
             estimate.status = change < options_.tolerance ? Status::converged : Status::moving;

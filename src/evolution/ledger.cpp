@@ -11,14 +11,6 @@
 namespace structpca {
 namespace {
 
-/// Where V is no polynomial, the terms of J decay, and a product raises a row's degree by about
-/// this many.
-constexpr int effective_degree = 10;
-
-/// The density's own terms take nodes too, half as many, up to this; and a few are spare.
-constexpr double most_density_nodes = 1000;
-constexpr int spare_nodes = 8;
-
 /// The outlier of the discretised law is off by about w^(2 nodes), which this makes e^-20.
 double nodes_to_resolve(const Outlier& outlier) {
     return std::ceil(-10 / std::log(outlier.joukowski));
@@ -26,16 +18,21 @@ double nodes_to_resolve(const Outlier& outlier) {
 
 }  // namespace
 
-int Ledger::node_count(const NoiseLaw& noise, AmpVariant variant, int steps) {
+int Ledger::node_count(const NoiseLaw& noise, AmpVariant variant, int steps,
+                       const LedgerTuning& tuning) {
     // The rule must integrate the product of two rows.
-    const double degree = variant.preprocessed ? noise.degree().value_or(effective_degree) : 1;
+    const double of_preprocessing =
+        std::optional<double>(noise.degree()).value_or(tuning.effective_degree);
+    const double degree = variant.preprocessed ? of_preprocessing : 1;
     const auto terms = static_cast<double>(noise.slope_series().coefficients.size());
-    return static_cast<int>(degree * steps + std::min(terms / 2, most_density_nodes) + spare_nodes);
+    return static_cast<int>(degree * steps + std::min(terms / 2, tuning.most_density_nodes) +
+                            tuning.spare_nodes);
 }
 
-Ledger::Ledger(const NoiseLaw& noise, double snr, AmpVariant variant, int steps, double cutoff)
-    : variant_(variant), cutoff_(cutoff), most_products_(steps + 1) {
-    const int nodes = node_count(noise, variant, steps);
+Ledger::Ledger(const NoiseLaw& noise, double snr, AmpVariant variant, int steps,
+               const LedgerTuning& tuning)
+    : variant_(variant), cutoff_(tuning.cutoff), most_products_(steps + 1) {
+    const int nodes = node_count(noise, variant, steps, tuning);
     const Quadrature rule = noise.quadrature(nodes);
     const Eigen::Map<const Vector> bulk(rule.nodes.data(), nodes);
     noise_weights_ = Eigen::Map<const Vector>(rule.weights.data(), nodes);

@@ -10,6 +10,21 @@
 
 namespace structpca {
 
+/// The ledger's constants, as the state evolution has them. tests/bench/amp_constants.cpp varies
+/// each.
+struct LedgerTuning {
+    /// The share of its terms' variance under which a combination of f's is rounding, in (L7).
+    double cutoff = 1e-10;
+
+    /// Where V is no polynomial, the terms of J decay, and a product raises a row's degree by about
+    /// this many.
+    double effective_degree = 10;
+
+    /// The density's own terms take nodes too, half as many, up to this; and a few are spare.
+    double most_density_nodes = 1000;
+    double spare_nodes = 8;
+};
+
 /// The scalar bookkeeping of an AMP, shared by the estimator and its state evolution. The formulas
 /// are those of docs/method/ledger.md.
 ///
@@ -23,9 +38,9 @@ namespace structpca {
 /// after the spectral start, begin at `field`.
 class Ledger {
   public:
-    /// `steps` is the largest number of products that will follow. `cutoff` is that of
-    /// `best_field`.
-    Ledger(const NoiseLaw& noise, double snr, AmpVariant variant, int steps, double cutoff);
+    /// `steps` is the largest number of products that will follow.
+    Ledger(const NoiseLaw& noise, double snr, AmpVariant variant, int steps,
+           const LedgerTuning& tuning);
 
     /// u^1 is independent of the noise, with E[u^2] = 1. It is the first innovation.
     void start_from_vector();
@@ -53,7 +68,8 @@ class Ledger {
     const Matrix& gram() const { return gram_; }
 
     /// The number of nodes of rho that a ledger uses, and as many of nu.
-    static int node_count(const NoiseLaw& noise, AmpVariant variant, int steps);
+    static int node_count(const NoiseLaw& noise, AmpVariant variant, int steps,
+                          const LedgerTuning& tuning = {});
 
   private:
     /// One innovation, and the f's that its u leads to.

@@ -13,9 +13,6 @@
 namespace structpca {
 namespace {
 
-/// The share of its terms' variance under which a combination of f's is rounding, in (L7).
-constexpr double evolution_cutoff = 1e-10;
-
 /// The most iterations, up to `wanted`, that the ledger can follow in seconds and in 256 MB. Its
 /// memory grows as the cube of their number, and its time as the fourth power.
 int affordable_iterations(const NoiseLaw& noise, AmpVariant variant, int period, int wanted) {
@@ -69,9 +66,10 @@ class Trajectory {
 /// formulas are those of docs/method/ledger.md.
 class AmpEvolution {
   public:
-    AmpEvolution(const SpikedModel& model, AmpVariant variant, const Schedule& schedule, int steps)
+    AmpEvolution(const SpikedModel& model, AmpVariant variant, const Schedule& schedule, int steps,
+                 const LedgerTuning& tuning)
         : prior_(model.prior),
-          ledger_(model.noise, model.snr, variant, steps, evolution_cutoff),
+          ledger_(model.noise, model.snr, variant, steps, tuning),
           period_(variant.alternating ? period_for(schedule, model.noise) : 1) {
         if (schedule.informed) {
             start_on_signal_ = std::sqrt(*schedule.informed);
@@ -168,6 +166,11 @@ double pca_mse(const SpikedModel& model) {
 
 std::vector<double> amp_evolution(const SpikedModel& model, AmpVariant variant,
                                   const Schedule& schedule) {
+    return tuned_amp_evolution(model, variant, schedule, {});
+}
+
+std::vector<double> tuned_amp_evolution(const SpikedModel& model, AmpVariant variant,
+                                        const Schedule& schedule, const LedgerTuning& tuning) {
     if (!model.noise.has_series()) {
         return {};
     }
@@ -176,7 +179,7 @@ std::vector<double> amp_evolution(const SpikedModel& model, AmpVariant variant,
     }
     const int period = variant.alternating ? period_for(schedule, model.noise) : 1;
     const int iterations = affordable_iterations(model.noise, variant, period, schedule.iterations);
-    AmpEvolution evolution(model, variant, schedule, iterations * period);
+    AmpEvolution evolution(model, variant, schedule, iterations * period, tuning);
 
     // With memory, the cutoff on Sigma limits the accuracy long before the quadrature does.
     Trajectory trajectory(variant.memory ? 1e-7 : 1e-9);

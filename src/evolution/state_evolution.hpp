@@ -7,6 +7,8 @@
 
 namespace structpca {
 
+struct LedgerTuning;
+
 /// An snr typed as the threshold, to the 12 digits that a job keeps, is at the threshold, whichever
 /// way the two were rounded.
 inline bool exceeds_threshold(double snr, double threshold) {
@@ -29,6 +31,9 @@ double pca_mse(const SpikedModel& model);
 
 std::vector<double> amp_evolution(const SpikedModel& model, AmpVariant variant,
                                   const Schedule& schedule);
+
+std::vector<double> tuned_amp_evolution(const SpikedModel& model, AmpVariant variant,
+                                        const Schedule& schedule, const LedgerTuning& tuning);
 
 std::vector<double> oamp_evolution(const SpikedModel& model, AmpVariant unused,
                                    const Schedule& schedule);

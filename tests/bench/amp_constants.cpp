@@ -1,5 +1,5 @@
-// Measures what the AMP engine's constants are set against: the cutoff of (L7), and the audit's
-// margins. Usage: bench_amp_constants [trials], 8 by default.
+// Measures what the AMP engine's constants are set against: the cutoff of (L7), the audit's
+// margins, and the ledger's nodes. Usage: bench_amp_constants [trials], 8 by default.
 
 #include <fmt/format.h>
 
@@ -12,6 +12,8 @@
 #include "estimators/amp.hpp"
 #include "estimators/audit.hpp"
 #include "estimators/engine.hpp"
+#include "evolution/ledger.hpp"
+#include "evolution/state_evolution.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/instance.hpp"
 
@@ -103,12 +105,92 @@ void count_audit_mistakes(int trials) {
     }
 }
 
+/// The share of its peak power that a run keeps at its end, close to the threshold.
+void measure_collapses(int trials) {
+    fmt::print("collapse_share = {}\n", Audit::collapse_share);
+    const std::array list{Method::fan, Method::zhong, Method::bamp, Method::amp_ap};
+    for (const Index n : {200, 1000, 4000}) {
+        std::array<std::vector<double>, 2> shares;  // Of sound runs, and of lost ones.
+        for (int trial = 0; trial < 40 * trials; ++trial) {
+            const SpikedModel model{parse_noise("quartic:0"), parse_prior("rademacher"),
+                                    1 + 0.2 * (trial % 8)};
+            const Instance instance = draw_instance(model, n, {}, trial);
+            std::array<std::vector<double>, list.size()> powers;
+            std::array<std::vector<double>, list.size()> errors;
+            RunOptions options;
+            options.schedule.iterations = 20;
+            options.on_iteration = [&](std::size_t place, int, const auto& mean) {
+                powers.at(place).push_back(mean.squaredNorm());
+                errors.at(place).push_back(score(instance.signal, mean).mse);
+            };
+            run_estimators(*instance.observation, model, list, options);
+            for (std::size_t place = 0; place < list.size(); ++place) {
+                if (errors.at(place).empty() || errors.at(place).front() > 0.4) {
+                    continue;  // It had little to lose.
+                }
+                const bool lost = errors.at(place).back() > 0.48;
+                if (lost || errors.at(place).back() <= errors.at(place).front()) {
+                    shares.at(lost ? 1 : 0)
+                        .push_back(powers.at(place).back() / std::ranges::max(powers.at(place)));
+                }
+            }
+        }
+        for (const double least : {0.1, 0.25, 0.5, 0.75, 0.9}) {
+            const auto under = [least](double share) { return share < least; };
+            fmt::print(
+                "  N = {}: under {:<4} are {} of {} runs that gained, and {} of {} that lost all\n",
+                n, least, std::ranges::count_if(shares[0], under), shares[0].size(),
+                std::ranges::count_if(shares[1], under), shares[1].size());
+        }
+    }
+}
+
+/// The state evolution's largest departure from that with the last of the values.
+void vary_ledger(const char* name, double LedgerTuning::*constant,
+                 const std::vector<double>& values, const std::vector<const char*>& noises,
+                 Method method, int iterations) {
+    fmt::print("{} = {}\n", name, LedgerTuning().*constant);
+    for (const char* label : noises) {
+        const NoiseLaw noise = parse_noise(label);
+        const auto curve = [&](double value, double margin) {
+            LedgerTuning tuning;
+            tuning.*constant = value;
+            std::vector<double> errors =
+                tuned_amp_evolution({noise, parse_prior("rademacher"), margin * noise.threshold()},
+                                    method_info(method).variant, {iterations, {}, {}}, tuning);
+            errors.resize(iterations, errors.back());
+            return Vector(Eigen::Map<Vector>(errors.data(), iterations));
+        };
+        fmt::print("  {:<13}", label);
+        for (const double value : values) {
+            double worst = 0;
+            for (const double margin : {1.05, 1.3, 2.0}) {
+                const double miss = (curve(value, margin) - curve(values.back(), margin))
+                                        .cwiseAbs()
+                                        .maxCoeff<Eigen::PropagateNaN>();
+                worst = miss <= worst ? worst : miss;
+            }
+            fmt::print("  {:g}: {:.0e}", value, worst);
+        }
+        fmt::print("\n");
+    }
+}
+
 }  // namespace
 
 int main(int count, char** words) try {
     const int trials = count > 1 ? std::stoi(words[1]) : 8;
     vary_cutoff(trials);
     count_audit_mistakes(trials);
+    measure_collapses(trials);
+    vary_ledger("cutoff", &LedgerTuning::cutoff, {1e-4, 1e-6, 1e-8, 1e-10, 1e-14, 1e-16, 1e-12},
+                {"quartic:0", "sestic"}, Method::amp_ap, 30);
+    vary_ledger("effective_degree", &LedgerTuning::effective_degree, {0, 1, 3, 10, 40},
+                {"wishart:0.2", "wishart:0.5", "wishart:0.9"}, Method::bamp, 20);
+    vary_ledger("most_density_nodes", &LedgerTuning::most_density_nodes, {0, 30, 300, 1000, 4000},
+                {"wishart:0.5", "wishart:0.9", "wishart:0.99"}, Method::fan, 10);
+    vary_ledger("spare_nodes", &LedgerTuning::spare_nodes, {0, 2, 4, 8, 64},
+                {"wigner", "quartic:0", "sestic"}, Method::bamp, 2);
     return 0;
 } catch (const std::exception& error) {
     std::fprintf(stderr, "error: %s\n", error.what());

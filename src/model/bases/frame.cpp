@@ -15,11 +15,6 @@ namespace {
 /// The error of a pivot, as a share of its column's power: the axes' loss of orthogonality.
 constexpr double pivot_rounding = 1e-13;
 
-/// A column cleans the later ones of its block only if its pivot is at least these shares of its
-/// power, and of its power outside the frame. Otherwise it has too few digits left.
-constexpr double least_share_of_power = 100 * pivot_rounding;
-constexpr double least_share_outside = 1e-3;
-
 /// Each round gains many digits, and a double spans 600.
 constexpr int most_rounds = 64;
 
@@ -56,7 +51,8 @@ struct Frame::Round {
                 continue;
             }
             kept.push_back(j);
-            if (pivot < least_share_of_power * power || pivot < least_share_outside * outside[j]) {
+            if (pivot < frame.tuning_.least_share_of_power * power ||
+                pivot < frame.tuning_.least_share_outside * outside[j]) {
                 // The next round will measure this remainder itself.
                 complete = false;
                 triangle(j, j) = 1;
@@ -118,7 +114,7 @@ bool Frame::adopt(const Round& round, const Matrix& products) {
         const double cancellation =  // (H4)
             norms_.cwiseProduct(round.removal.lazyProduct(on_block)).squaredNorm() +
             norms.cwiseProduct(on_block).squaredNorm();
-        if (!(cancellation <= most_cancellation_)) {
+        if (!(cancellation <= tuning_.most_cancellation)) {
             return false;
         }
     }

@@ -4,6 +4,18 @@
 
 namespace structpca {
 
+/// The frame's constants. tests/bench/frame_constants.cpp varies each.
+struct FrameTuning {
+    /// The most that the terms of an axis may cancel, (H4). Two axes are then orthogonal to about
+    /// this many roundings, or 1e-13.
+    double most_cancellation = 1000;
+
+    /// A column cleans the later ones of its block only if its pivot is at least these shares of
+    /// its power, and of its power outside the frame. Otherwise it has too few digits left.
+    double least_share_of_power = 1e-11;
+    double least_share_outside = 1e-3;
+};
+
 /// Orthonormal axes A that grow by blocks. The formulas are those of docs/method/lazy-basis.md.
 ///
 /// The axes are never formed. The frame stores columns F and a triangle R with F = A R, so a new
@@ -12,12 +24,8 @@ namespace structpca {
 /// pass each time.
 class Frame {
   public:
-    /// The most that the terms of an axis may cancel, (H4). Two axes are then orthogonal to about
-    /// this many roundings, or 1e-13. tests/bench/frame_constants.cpp varies it.
-    static constexpr double usual_cancellation = 1000;
-
-    Frame(Index rows, Index capacity, double most_cancellation = usual_cancellation)
-        : most_cancellation_(most_cancellation), columns_(rows, capacity) {}
+    Frame(Index rows, Index capacity, const FrameTuning& tuning = {})
+        : tuning_(tuning), columns_(rows, capacity) {}
 
     Index rows() const { return columns_.rows(); }
     Index size() const { return triangle_.cols(); }
@@ -39,7 +47,7 @@ class Frame {
     Matrix clean_and_measure(const Round* round);
     bool adopt(const Round& round, const Matrix& products);
 
-    double most_cancellation_;
+    FrameTuning tuning_;
     Columns columns_;  ///< F, then the staged block.
     Matrix triangle_;  ///< R
     Vector norms_;     ///< Of F's columns.
