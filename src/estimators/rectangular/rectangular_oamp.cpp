@@ -5,6 +5,7 @@
 #include <limits>
 #include <utility>
 
+#include "estimators/audit.hpp"
 #include "estimators/oamp_message.hpp"
 #include "estimators/rectangular/linear_step.hpp"
 #include "estimators/recursion.hpp"
@@ -133,7 +134,7 @@ class RectangularOamp {
         }
         estimate_.strength = strengths_;
         peak_power_ = std::max(peak_power_, std::sqrt(power));
-        if (std::sqrt(power) < peak_power_ / 2 - options_.tolerance) {
+        if (std::sqrt(power) < Audit::collapse_share * peak_power_ - options_.tolerance) {
             estimate_.status = Status::collapsed;
         } else {
             estimate_.status = change < options_.tolerance ? Status::converged : Status::moving;
