@@ -5,10 +5,15 @@ import importlib
 import os
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PARTS = ["trial", "rectangular", "sweep", "theory", "estimate", "pca", "package"]
+
+
+def measure(part: str, build: Path, quick: bool) -> None:
+    importlib.import_module(part).measure(build, quick)
 
 
 def main() -> None:
@@ -34,7 +39,9 @@ def main() -> None:
             subprocess.run([build / "tests" / "bench_theory", *["quick"] * options.quick],
                            check=True)
         else:
-            importlib.import_module(part).measure(build, options.quick)
+            # A child's peak memory starts at its parent's, so no part may inherit another's.
+            with ProcessPoolExecutor(1) as fresh:
+                fresh.submit(measure, part, build, options.quick).result()
 
 
 if __name__ == "__main__":
