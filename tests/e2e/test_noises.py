@@ -116,6 +116,10 @@ def test_chance_gaps_get_a_warning_and_a_real_one_does_not(count, chance):
         "theory", "--noise", "empirical:d.txt", "--smoothing", 0.1, "--thresholds").stderr) == chance
 
 
+def test_two_bands_of_few_values_get_no_warning():
+    assert structpca("theory", ROOT / "jobs" / "studies" / "own-noise.ini").stderr == ""
+
+
 def test_a_rectangular_sweep_meets_its_prediction_on_any_ranks():
     job = (*WIDE, "--n", 3000)
     alone = sweep(*job, "--trials", 6, name="alone.h5")

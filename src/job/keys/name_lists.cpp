@@ -62,7 +62,7 @@ void warn_of_outliers(const std::vector<double>& increasing, const std::string& 
 }
 
 /// A sample of a smooth law has chance gaps, and noise that really had them would be much easier.
-/// Their sign is bands of few values; a matrix's edges put only a few in a hundred there.
+/// Their sign is several bands of few values; a matrix's edges put only a few in a hundred there.
 void warn_of_chance_gaps(const NoiseLaw& law, std::size_t count, const std::string& path,
                          std::vector<std::string>& warnings) {
     constexpr double few_values = 50;
@@ -73,7 +73,7 @@ void warn_of_chance_gaps(const NoiseLaw& law, std::size_t count, const std::stri
         const double share = law.cdf(band.upper) - law.cdf(band.lower);
         in_thin_bands += share * static_cast<double>(count) < few_values ? share : 0;
     }
-    if (bands.size() > 1 && in_thin_bands > tolerated_share) {
+    if (bands.size() > 2 && in_thin_bands > tolerated_share) {
         warnings.push_back(fmt::format(
             "the {} eigenvalues of {} fall into {} bands, some of very few; if those gaps are "
             "chance, every error comes out too low, so raise smoothing or give more values",

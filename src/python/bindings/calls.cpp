@@ -37,8 +37,7 @@ std::span<const MatrixFormat> linked_formats() {
 }
 
 Computing::Computing(std::optional<int> threads)
-    : threads_before_(omp_get_max_threads()),
-      blas_threads_before_(blas_threads()) {
+    : threads_before_(omp_get_max_threads()), blas_threads_before_(blas_threads()) {
     use_threads(threads.value_or(threads_before_));
 }
 
