@@ -112,8 +112,8 @@ def test_plain_noise_gets_no_warning_of_outliers():
 def test_chance_gaps_get_a_warning_and_a_real_one_does_not(count, chance):
     random = np.random.default_rng(count)
     np.savetxt("d.txt", np.r_[random.uniform(-3, -1, count), random.uniform(1, 3, count)])
-    assert ("if those gaps are chance" in structpca(
-        "theory", "--noise", "empirical:d.txt", "--smoothing", 0.1, "--thresholds").stderr) == chance
+    said = structpca("theory", "--noise", "empirical:d.txt", "--smoothing", 0.1, "--thresholds")
+    assert ("if those gaps are chance" in said.stderr) == chance
 
 
 def test_two_bands_of_few_values_get_no_warning():
