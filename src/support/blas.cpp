@@ -70,7 +70,7 @@ int blas_threads() {
 }
 
 void set_blas_threads(int threads) {
-    if (openblas_set_num_threads != nullptr && blas_threads() != threads) {
+    if (openblas_set_num_threads != nullptr) {
         openblas_set_num_threads(threads);
     }
 }

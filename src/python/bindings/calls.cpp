@@ -42,7 +42,9 @@ Computing::Computing(std::optional<int> threads)
 }
 
 Computing::~Computing() {
-    set_blas_threads(blas_threads_before_);
+    if (blas_threads() != blas_threads_before_) {
+        set_blas_threads(blas_threads_before_);
+    }
     omp_set_num_threads(threads_before_);
 }
 
