@@ -152,25 +152,25 @@ void vary_ledger(const char* name, double LedgerTuning::*constant,
     fmt::print("{} = {}\n", name, LedgerTuning().*constant);
     for (const char* label : noises) {
         const NoiseLaw noise = parse_noise(label);
-        const auto curve = [&](double value, double margin) {
+        const auto curves = [&](double value) {
             LedgerTuning tuning;
             tuning.*constant = value;
-            std::vector<double> errors =
-                tuned_amp_evolution({noise, parse_prior("rademacher"), margin * noise.threshold()},
-                                    method_info(method).variant, {iterations, {}, {}}, tuning);
-            errors.resize(iterations, errors.back());
-            return Vector(Eigen::Map<Vector>(errors.data(), iterations));
+            const std::array margins{1.05, 1.3, 2.0};
+            Matrix all(iterations, std::ssize(margins));
+            for (Index j = 0; j < all.cols(); ++j) {
+                std::vector<double> errors = tuned_amp_evolution(
+                    {noise, parse_prior("rademacher"), margins.at(j) * noise.threshold()},
+                    method_info(method).variant, {iterations, {}, {}}, tuning);
+                errors.resize(iterations, errors.back());
+                all.col(j) = Eigen::Map<Vector>(errors.data(), iterations);
+            }
+            return all;
         };
+        const Matrix reference = curves(values.back());
         fmt::print("  {:<13}", label);
         for (const double value : values) {
-            double worst = 0;
-            for (const double margin : {1.05, 1.3, 2.0}) {
-                const double miss = (curve(value, margin) - curve(values.back(), margin))
-                                        .cwiseAbs()
-                                        .maxCoeff<Eigen::PropagateNaN>();
-                worst = miss <= worst ? worst : miss;
-            }
-            fmt::print("  {:g}: {:.0e}", value, worst);
+            const Vector misses = (curves(value) - reference).reshaped().cwiseAbs();
+            fmt::print("  {:g}: {:.0e}", value, misses.maxCoeff<Eigen::PropagateNaN>());
         }
         fmt::print("\n");
     }
