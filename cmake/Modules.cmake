@@ -1,8 +1,11 @@
 # The warnings and the optional flags that every target of the project shares.
 function(structpca_compile_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
+  # The analyses behind the warnings slow an optimised build, so only a developer's has them.
+  if(STRUCTPCA_TESTS OR STRUCTPCA_WERROR)
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion)
+  endif()
   if(STRUCTPCA_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
@@ -18,6 +21,11 @@ function(structpca_compile_options target)
   endif()
   # With CMAKE_UNITY_BUILD, a target is one translation unit.
   set_target_properties(${target} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    # On so long a unit, this one pass takes longer than all the rest.
+    target_compile_options(${target} PRIVATE
+      "$<$<CONFIG:Release>:SHELL:-mllvm -openmp-opt-disable>")
+  endif()
 endfunction()
 
 # Sets `result` to the files of `folder` with this ending, less those of a module inside it.
