@@ -1,12 +1,13 @@
 #include "cli/output_files.hpp"
 
 #include <fmt/format.h>
+#include <regex.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <fstream>
-#include <regex>
+#include <stdexcept>
 #include <system_error>
 
 #include "cli/matrix_commands.hpp"
@@ -14,6 +15,26 @@
 
 namespace structpca {
 namespace {
+
+/// A POSIX extended expression that ignores case. std::regex takes five seconds to build.
+class Pattern {
+  public:
+    explicit Pattern(const char* text) {
+        if (regcomp(&compiled_, text, REG_EXTENDED | REG_ICASE | REG_NOSUB) != 0) {
+            throw std::runtime_error(fmt::format("cannot compile the pattern {}", text));
+        }
+    }
+    Pattern(const Pattern&) = delete;
+    Pattern& operator=(const Pattern&) = delete;
+    ~Pattern() { regfree(&compiled_); }
+
+    bool matches(const std::string& text) const {
+        return regexec(&compiled_, text.c_str(), 0, nullptr, 0) == 0;
+    }
+
+  private:
+    regex_t compiled_{};
+};
 
 /// Whether a spreadsheet would run the text as a formula, or change it into a number, a date or a
 /// truth value that reads differently, as it does with 007 and MARCH1.
@@ -23,15 +44,14 @@ bool spreadsheet_would_convert(const std::string& label) {
         std::string_view("=+-@'").find(label[first]) != std::string::npos) {
         return true;
     }
-    static const std::regex plain_integer("0|[1-9][0-9]{0,10}");
-    static const std::regex convertible(
-        R"(\s*(true|false|[($.]?\d[-+\d.,:/ e%)]*([ap]m)?|[-\d./ ]*)"
-        R"((jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
-        R"((uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[-\d.,/ ]*)\s*)",
-        std::regex::icase);
-    // The matcher recurses once per character, and a number or a date is short.
+    static const Pattern plain_integer("^(0|[1-9][0-9]{0,10})$");
+    static const Pattern convertible(
+        "^[[:space:]]*(true|false|[($.]?[0-9][-+0-9.,:/ e%)]*([ap]m)?|[-0-9./ ]*"
+        "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+        "(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[-0-9.,/ ]*)[[:space:]]*$");
+    // A number or a date is short, and this bounds the matcher's work.
     const std::string start = label.substr(0, 100);
-    return !std::regex_match(start, plain_integer) && std::regex_match(start, convertible);
+    return !plain_integer.matches(start) && convertible.matches(start);
 }
 
 }  // namespace

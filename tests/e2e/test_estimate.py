@@ -172,9 +172,10 @@ def test_a_weak_spike_gets_a_warning(rng):
 
 
 def test_csv_keeps_labels_as_text(rng):
-    plain = ["NA12878", "12", "a,b", 'say "x"', "Müller", "marker", "1kg_3"]
-    risky = ["=1+1", "+x", "-x", "@x", "007", "1e5", "MARCH1", "2-Sep", "3/4", "TRUE", "'q"]
-    labels = plain + risky + [f"s{i}" for i in range(42)]
+    plain = ["NA12878", "12", "a,b", 'say "x"', "Müller", "marker", "1kg_3", "0", "true1", "Mayer"]
+    risky = ["=1+1", "+x", "-x", "@x", "007", "1e5", "MARCH1", "2-Sep", "3/4", "TRUE", "'q",
+             "123456789012", "(5)", "$5", "12%", "3:15 PM", "september 3", "false"]
+    labels = plain + risky + [f"s{i}" for i in range(32)]
     y = plant(wigner(rng, 60), signal(rng, 60), 4)
     with open("matrix.csv", "w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows([["id", *labels]] + [[a, *row] for a, row in zip(labels, y)])
@@ -182,7 +183,7 @@ def test_csv_keeps_labels_as_text(rng):
     with open("spike.CSV", encoding="utf-8-sig", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == ["label", "estimate", "variance", "pca"]
-    assert [row[0] for row in rows[:18]] == plain + ["'" + label for label in risky]
+    assert [row[0] for row in rows[:28]] == plain + ["'" + label for label in risky]
     found = estimate("matrix.csv")
     assert [label.decode() for label in found.label] == labels
     assert found.detected and [float(row[1]) for row in rows] == list(found.estimate)
