@@ -5,9 +5,8 @@
 
 namespace structpca {
 
-void form_products(const std::function<void(const ConstVectorRef&, VectorRef)>& transform,
-                   const ConstVectorRef& iterate, const Onsager& onsager,
-                   const ConstMatrixRef& innovations, MatrixRef products) {
+void form_products(const LinearMap& transform, const ConstVectorRef& iterate,
+                   const Onsager& onsager, const ConstMatrixRef& innovations, MatrixRef products) {
     const Index count = onsager.on_products.cols();
     const Index known = products.cols() - count;
     auto fresh = products.rightCols(count);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <functional>
-
+#include "numerics/lanczos.hpp"
 #include "structpca/model/linear_algebra.hpp"
 
 namespace structpca {
@@ -16,8 +15,7 @@ struct Onsager {
 /// Forms one iteration's f = F(Y) u - sum_i c_i u^i in the last columns of `products`, which follow
 /// the earlier f's. The first u is `iterate`, and each other one is the f before it.
 /// `transform(u, out)` applies F(Y).
-void form_products(const std::function<void(const ConstVectorRef&, VectorRef)>& transform,
-                   const ConstVectorRef& iterate, const Onsager& onsager,
-                   const ConstMatrixRef& innovations, MatrixRef products);
+void form_products(const LinearMap& transform, const ConstVectorRef& iterate,
+                   const Onsager& onsager, const ConstMatrixRef& innovations, MatrixRef products);
 
 }  // namespace structpca

@@ -6,9 +6,12 @@
 
 namespace structpca {
 
+/// Writes A in, for some matrix A.
+using LinearMap = std::function<void(const ConstVectorRef& in, VectorRef out)>;
+
 /// A symmetric matrix A, known by its action, on the complement of one of its eigenvectors.
 struct DeflatedProduct {
-    std::function<void(const ConstVectorRef& in, VectorRef out)> multiply;
+    LinearMap multiply;
     const Vector* excluded = nullptr;  ///< Of unit norm. Null to exclude nothing.
 };
 
