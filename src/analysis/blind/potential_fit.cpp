@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "analysis/blind/tuning.hpp"
+#include "numerics/lapack.hpp"
 
 namespace structpca {
 namespace {
@@ -86,20 +86,22 @@ std::optional<NoiseLaw> solve_loop_equations(const Vector& bulk, int degree) {
         power *= bulk.array();
     }
     Matrix hankel(degree + 1, degree + 1);
-    Vector products(degree + 1);
+    Matrix sides = Matrix::Zero(degree + 1, 2);
     for (int j = 0; j <= degree; ++j) {
         hankel.col(j) = moments.segment(j, degree + 1);
-        products[j] = moments.head(j).dot(moments.head(j).reverse());
+        sides(j, 0) = moments.head(j).dot(moments.head(j).reverse());
     }
-    const Eigen::LLT<Matrix> factors(hankel);
-    if (factors.info() != Eigen::Success) {
+    sides(degree, 1) = 1;
+    const lapack_int size = degree + 1;
+    if (LAPACKE_dposv(LAPACK_COL_MAJOR, 'L', size, 2, hankel.data(), size, sides.data(), size) !=
+        0) {
         return std::nullopt;
     }
-    const Vector slope = factors.solve(products);
+    const Vector slope = sides.col(0);
     std::optional<NoiseLaw> law = law_of_slope(slope);
 
     // A move along this direction changes the last coefficient and disturbs only the last equation.
-    const Vector direction = factors.solve(Vector::Unit(degree + 1, degree));
+    const Vector direction = sides.col(1);
     const double slight = 1e-3 / std::pow(bulk.cwiseAbs().maxCoeff(), degree);
     for (int step = 0; !law && step < 40; ++step) {
         const double last = std::max(slope[degree], 0.0) + slight * std::pow(1.3, step);
