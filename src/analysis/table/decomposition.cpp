@@ -1,8 +1,5 @@
 #include "analysis/table/decomposition.hpp"
 
-#include <Spectra/MatOp/DenseSymMatProd.h>
-#include <Spectra/SymEigsSolver.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -10,6 +7,7 @@
 
 #include "analysis/factors/shared_work.hpp"
 #include "model/symmetric/reflector_basis.hpp"
+#include "numerics/leading_eigenpairs.hpp"
 
 namespace structpca {
 namespace {
@@ -187,18 +185,15 @@ TableSvd& SplitTable::trial() {
 
 Matrix SplitTable::trial_span(Index components) {
     if (!trial_) {
-        // Spectra's tolerance is absolute for small eigenvalues.
+        // The tolerance is absolute for small eigenvalues.
         const double unit = std::ldexp(1.0, std::ilogb(trial_gram_.trace()));
         trial_gram_ /= unit;
-        Spectra::DenseSymMatProd<double> product(trial_gram_);
-        Spectra::SymEigsSolver<decltype(product)> solver(
-            product, components, std::min(3 * components + 20, trial_gram_.rows()));
-        solver.init();
-        const Index found =
-            solver.compute(Spectra::SortRule::LargestAlge, 200, trial_span_tolerance);
+        const auto leading = leading_eigenpairs(trial_gram_, components,
+                                                std::min(3 * components + 20, trial_gram_.rows()),
+                                                trial_span_tolerance);
         trial_gram_ *= unit;
-        if (found == components) {
-            return of_rows_ ? solver.eigenvectors() : training_.times(solver.eigenvectors());
+        if (leading) {
+            return of_rows_ ? leading->vectors : training_.times(leading->vectors);
         }
     }
     return trial().top(std::min(components, trial().count())).rows;

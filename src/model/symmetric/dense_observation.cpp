@@ -1,39 +1,22 @@
 #include "structpca/model/dense_observation.hpp"
 
-#include <Spectra/SymEigsSolver.h>
-
 #include <stdexcept>
 #include <utility>
 
 #include "model/products.hpp"
 #include "numerics/lapack.hpp"
+#include "numerics/leading_eigenpairs.hpp"
 #include "numerics/symmetric.hpp"
 #include "structpca/model/diagonal_observation.hpp"
 
 namespace structpca {
 namespace {
 
-/// The product, in the form that Spectra asks for.
-struct LowerProduct {
-    using Scalar = double;
-    const Matrix& lower;
-
-    Index rows() const { return lower.rows(); }
-    Index cols() const { return lower.cols(); }
-    void perform_op(const double* in, double* out) const {
-        Eigen::Map<Vector>(out, rows()).noalias() =
-            lower.selfadjointView<Eigen::Lower>() * Eigen::Map<const Vector>(in, rows());
-    }
-};
-
 Eigenpair dense_top_eigenpair(const Matrix& lower) {
     constexpr Index krylov_size = 32;
     if (lower.rows() > 4 * krylov_size) {
-        LowerProduct product{lower};
-        Spectra::SymEigsSolver<LowerProduct> solver(product, 1, krylov_size);
-        solver.init();
-        if (solver.compute(Spectra::SortRule::LargestAlge, 200, 1e-12) == 1) {
-            return {solver.eigenvalues()[0], solver.eigenvectors().col(0).normalized()};
+        if (const auto top = leading_eigenpairs(lower, 1, krylov_size, 1e-12)) {
+            return {top->values[0], top->vectors.col(0).normalized()};
         }
     }
     const Eigensystem system = symmetric_eigensystem(lower);
@@ -54,7 +37,7 @@ class DenseObservation final : public Observation {
 
     void multiply(const ConstVectorRef& in, VectorRef out) const override {
         check_product(in, size(), out, size());
-        LowerProduct{lower_}.perform_op(in.data(), out.data());
+        out.noalias() = lower_.selfadjointView<Eigen::Lower>() * in;
     }
 
     std::unique_ptr<DiagonalObservation> diagonalise() override {

@@ -1,0 +1,21 @@
+#include <cmath>
+
+#include "numerics/leading_eigenpairs.hpp"
+#include "testing.hpp"
+
+using namespace structpca;
+
+TEST_CASE("the leading eigenpairs are those of the lower triangle, or none if unresolved") {
+    Matrix lower = Matrix::Random(200, 200);
+    const Eigensystem all = symmetric_eigensystem(lower);
+    const Eigensystem leading = leading_eigenpairs(lower, 3, 30, 1e-12).value();
+    for (Index c = 0; c < 3; ++c) {
+        CHECK(std::abs(leading.values[c] - all.values[c]) < 1e-10);
+        CHECK(std::abs(std::abs(leading.vectors.col(c).dot(all.vectors.col(c))) - 1) < 1e-10);
+    }
+
+    // The top of this spectrum is too flat for four vectors.
+    lower.setZero();
+    lower.diagonal() = 1 - Eigen::ArrayXd::LinSpaced(200, 0, 1).square();
+    CHECK_FALSE(leading_eigenpairs(lower, 3, 4, 1e-12));
+}
