@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "numerics/lapack.hpp"
+#include "numerics/matrix_product.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "numerics/vectors/slabs.hpp"
@@ -87,7 +88,7 @@ class LanczosWalk {
             functions(places[k], values.col(k));
             values.col(k) *= axes(0, k);
         }
-        return axes * values.transpose();
+        return product(axes, values.transpose());
     }
 
   private:

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "numerics/lapack.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -32,10 +33,10 @@ class SphericalObjective {
     /// `root` is the symmetric square root of q.
     SphericalObjective(const Matrix& root, const ConstMatrixRef& couplings,
                        const ConstMatrixRef& fields)
-        : size_(root.rows()), fields_(root * fields.transpose()) {
+        : size_(root.rows()), fields_(product(root, fields.transpose())) {
         for (Index i = 0; i < couplings.rows(); ++i) {
             const Matrix coupling = Matrix(couplings.row(i)).reshaped(size_, size_);
-            doubled_.emplace_back(root * (coupling + coupling.transpose()) * root);
+            doubled_.emplace_back(product(product(root, coupling + coupling.transpose()), root));
         }
         for (Index a = 0; a < size_; ++a) {
             for (Index b = 0; b <= a; ++b) {
@@ -150,7 +151,7 @@ SphericalIntegral spherical_integral(const ConstMatrixRef& overlaps,
     const Eigensystem system = checked_overlaps(overlaps, couplings, fields);
     const auto power = [&](double exponent) {
         const Vector scales = system.values.array().pow(exponent);
-        return Matrix(system.vectors * scales.asDiagonal() * system.vectors.transpose());
+        return product(system.vectors * scales.asDiagonal(), system.vectors.transpose());
     };
     const SphericalObjective objective(power(0.5), couplings, fields);
     Matrix conjugate = objective.start();

@@ -7,6 +7,7 @@
 
 #include "analysis/factors/shared_work.hpp"
 #include "analysis/factors/small_matrices.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -113,12 +114,12 @@ void take_linear_step(std::vector<FactorSide>& sides, const Matrix& coupling) {
             side.mean = side.basis.top * side.top_coordinates().asDiagonal();
             continue;
         }
-        Matrix coordinates = -heard[s] * null_covariance;
+        Matrix coordinates = -product(heard[s], null_covariance);
         coordinates.diagonal() += side.top_coordinates();
         coordinates.bottomRows(bulk) += means.middleRows(s * components, components).transpose();
         side.mean = side.basis.from_coordinates(coordinates);
         if (side.message.field.size() > 0) {
-            side.mean.noalias() += side.message.field * null_covariance;
+            add_product(side.mean, side.message.field, null_covariance);
         }
     }
 }
@@ -133,21 +134,22 @@ struct FactorField {
 FactorField form_field(const FactorSide& side) {
     const Matrix identity = Matrix::Identity(side.covariance.rows(), side.covariance.cols());
     const Matrix total = raised_power(side.covariance, least_factor_variance, -1);
-    FactorField field{side.mean * total, raised_power(total - side.message.precision - identity,
-                                                      least_field_precision, 1)};
+    FactorField field{
+        product(side.mean, total),
+        raised_power(total - side.message.precision - identity, least_field_precision, 1)};
     if (side.message.field.size() > 0) {
         field.values -= side.message.field;
     }
     Matrix correction = side.top_coordinates().asDiagonal() * (field.precision + identity);
-    correction.noalias() -= side.basis.top.transpose() * field.values;
-    field.values.noalias() += side.basis.top * correction;
+    add_product(correction, side.basis.top.transpose(), field.values, -1);
+    add_product(field.values, side.basis.top, correction);
     return field;
 }
 
 FactorIterate denoise_field(const FactorField& field, const RandomStream& random,
                             const Team& team) {
     const Matrix whitening = raised_power(field.precision, least_field_precision, -0.5);
-    const Matrix rows = field.values * whitening;
+    const Matrix rows = product(field.values, whitening);
     MixturePrior prior = learn_mixture_prior(rows, random, team);
     FactorPosterior posterior = mixture_posterior(prior, rows, whitening, team);
     return {std::move(posterior), std::move(prior), whitening};
@@ -167,15 +169,15 @@ FactorMessage form_factor_message(const FactorSide& side, const FactorField& fie
     }
     const Matrix directions = news.vectors.leftCols(kept) *
                               news.values.head(kept).cwiseSqrt().cwiseInverse().asDiagonal();
-    const Matrix extrinsic = posterior.mean * total - field.values;
-    const Matrix output = extrinsic * directions;
-    Matrix gain = side.basis.top.transpose() * output;
+    const Matrix extrinsic = product(posterior.mean, total) - field.values;
+    const Matrix output = product(extrinsic, directions);
+    Matrix gain = product(side.basis.top.transpose(), output);
     gain = side.top_coordinates().cwiseInverse().asDiagonal() * gain;
-    Matrix noise = output.transpose() * output;
+    Matrix noise = product(output.transpose(), output);
     noise /= side.size();
-    noise.noalias() -= gain.transpose() * gain;
-    const Matrix matched = raised_power(noise, 1, -1) * gain.transpose();
-    return {output * matched, gain * matched};
+    add_product(noise, gain.transpose(), gain, -1);
+    const Matrix matched = product(raised_power(noise, 1, -1), gain.transpose());
+    return {product(output, matched), product(gain, matched)};
 }
 
 std::array<std::vector<FactorIterate>, 2> iterate_sides(std::vector<FactorSide> sides,
@@ -213,8 +215,8 @@ SideBasis stored_basis(const ConstMatrixRef& vectors, Index components) {
         vectors.data(), vectors.rows(), vectors.cols(),
         Eigen::OuterStride<>(vectors.outerStride()));
     return {vectors.leftCols(components),
-            [held](const Matrix& x) -> Matrix { return held.transpose() * x; },
-            [held](const Matrix& z) -> Matrix { return held * z; }};
+            [held](const Matrix& x) { return product(held.transpose(), x); },
+            [held](const Matrix& z) { return product(held, z); }};
 }
 
 std::vector<FactorIterate> iterate_one_side(const SideLaw& law, const SideBasis& basis,

@@ -5,6 +5,7 @@
 #include "analysis/factors/mixture_density.hpp"
 #include "analysis/factors/mixture_prior.hpp"
 #include "analysis/factors/shared_work.hpp"
+#include "numerics/matrix_product.hpp"
 #include "numerics/vectors/vectorised.hpp"
 
 namespace structpca {
@@ -26,11 +27,11 @@ std::vector<ComponentPosterior> component_posteriors(const Matrix& means, const 
     std::vector<ComponentPosterior> components;
     for (Index j = 0; j < means.cols(); ++j) {
         const Matrix pull =
-            Eigen::Map<const Matrix>(precisions.col(j).data(), size, size) * to_factor;
+            product(Eigen::Map<const Matrix>(precisions.col(j).data(), size, size), to_factor);
         const Matrix kept = to_factor - pull;
         Matrix to_mean(size + 1, to_factor.cols());
-        to_mean << means.col(j).transpose() * pull, kept;
-        components.push_back({std::move(to_mean), to_factor.transpose() * kept});
+        to_mean << product(means.col(j).transpose(), pull), kept;
+        components.push_back({std::move(to_mean), product(to_factor.transpose(), kept)});
     }
     return components;
 }
@@ -50,7 +51,7 @@ void add_component(const ComponentPosterior& component, const Matrix& affine_row
         std::copy_n(affine_rows.col(concerned[n]).data(), affine_rows.rows(),
                     gathered.col(n).data());
     }
-    const Matrix means = component.to_mean.transpose() * gathered;
+    const Matrix means = product(component.to_mean.transpose(), gathered);
     const Vector variances = component.covariance.diagonal();
     Matrix weighted(means.rows(), count);
     double total = 0;
@@ -71,7 +72,7 @@ void add_component(const ComponentPosterior& component, const Matrix& affine_row
             total += share;
         }
     });
-    outer.noalias() += weighted * means.transpose();
+    add_product(outer, weighted, means.transpose());
     outer += total * component.covariance;
 }
 
@@ -98,7 +99,7 @@ FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
         const Index begin = block * mixture_block_rows;
         const Index count = std::min(mixture_block_rows, rows.rows() - begin);
         const Matrix features = quadratic_features(rows.middleRows(begin, count));
-        Matrix responsibilities = features * coefficients;
+        Matrix responsibilities = product(features, coefficients);
         to_responsibilities(responsibilities);
         // What is skipped must leave the shares' sum at 1, or a tiny variance would drown in it.
         responsibilities =
@@ -114,7 +115,7 @@ FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
             add_component(components[j], affine_rows, responsibilities.col(j).data(), first, second,
                           outer);
         }
-        outer.noalias() -= first * first.transpose();
+        add_product(outer, first, first.transpose(), -1);
         posterior.mean.middleRows(begin, count) = first.transpose();
         posterior.variance.middleRows(begin, count) =
             (second - first.cwiseAbs2()).cwiseMax(0).transpose();

@@ -9,6 +9,7 @@
 
 #include "analysis/factors/mixture_density.hpp"
 #include "analysis/factors/shared_work.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -134,11 +135,12 @@ Ladder fit_ladder(const PriorHalf& half, RandomStream random) {
         Matrix sums = Matrix::Zero(coefficients.rows(), ladder_components);
         for (const Matrix& features : half.feature_blocks) {
             auto shares = buffer.topRows(features.rows());
-            shares.noalias() = features * coefficients;
+            shares.setZero();
+            add_product(shares, features, coefficients);
             for (const Index rung : ladder_sizes) {
                 to_responsibilities(shares.middleCols(first_of_rung(rung), rung));
             }
-            sums.noalias() += features.transpose() * shares;
+            add_product(sums, features.transpose(), shares);
         }
         maximise_ladder(sums, ladder);
     }
@@ -151,7 +153,7 @@ void score_ladder(const Ladder& ladder, const PriorHalf& half, MatrixRef log_lik
         log_density_coefficients(ladder.weights, ladder.means, ladder.noisy);
     Index first = 0;
     for (const Matrix& features : half.feature_blocks) {
-        Matrix shares = features * coefficients;
+        Matrix shares = product(features, coefficients);
         for (Index r = 0; r < ladder_rungs; ++r) {
             to_responsibilities(shares.middleCols(first_of_rung(ladder_sizes[r]), ladder_sizes[r]),
                                 &log_likelihoods(first, r));
@@ -168,11 +170,9 @@ Vector stacking_weights(const Matrix& log_likelihoods) {
     for (Index ladder = 1; ladder < ladders_per_half; ++ladder) {
         weights[ladder * ladder_rungs] = 0;
     }
-    Vector pooled(likelihoods.rows());
     for (int step = 0; step < stacking_steps; ++step) {
-        pooled.noalias() = likelihoods * weights;
-        pooled = pooled.cwiseInverse();
-        weights = weights.cwiseProduct(likelihoods.transpose() * pooled).eval();
+        const Matrix pooled = product(likelihoods, weights).cwiseInverse();
+        weights.array() *= product(likelihoods.transpose(), pooled).array();
         weights /= weights.sum();
         weights = (weights.array() < 1e-30).select(0, weights);
     }

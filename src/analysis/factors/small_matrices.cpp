@@ -5,6 +5,7 @@
 #include <cmath>
 #include <vector>
 
+#include "numerics/matrix_product.hpp"
 #include "numerics/vectors/vectorised.hpp"
 
 namespace structpca {
@@ -174,7 +175,7 @@ Matrix raised_power(const Matrix& symmetric, double floor, double power) {
     for (Index c = 0; c < scaled.cols(); ++c) {
         scaled.col(c) *= std::pow(std::max(system.values[c], floor), power);
     }
-    return scaled * system.vectors.transpose();
+    return product(scaled, system.vectors.transpose());
 }
 
 void invert_each(MatrixRef matrices, Index size) {

@@ -7,6 +7,7 @@
 #include "analysis/factors/rank_rule.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/tuning.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -30,13 +31,13 @@ SpikeLaws covariance_laws(const Vector& given, const CovarianceShape& shape, Ind
                 : marginal_law(spectrum.short_side, spectrum.long_side, spectrum.coupling),
             spectrum.strength.cwiseAbs2() /
                 learn_spectrum(eigenvalues, std::max<Index>(shape.outliers, 1)).noise_sd,
-            sizes * sizes.transpose() / std::sqrt(shape.samples)};
+            product(sizes, sizes.transpose()) / std::sqrt(shape.samples)};
 }
 
 /// Whether the rows' variances, less the spikes', differ more than the model bears.
 bool has_uneven_rows(const Matrix& vectors, const Vector& eigenvalues, Vector variances,
                      double samples) {
-    variances -= vectors.cwiseAbs2() * eigenvalues.head(vectors.cols());
+    add_product(variances, vectors.cwiseAbs2(), eigenvalues.head(vectors.cols()), -1);
     variances /= variances.mean();
     return (variances.array() - 1).square().mean() >
            matrix_tuning::harmless_unevenness + 4 / samples;

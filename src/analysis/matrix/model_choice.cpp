@@ -6,6 +6,7 @@
 
 #include "analysis/matrix/tuning.hpp"
 #include "numerics/lapack.hpp"
+#include "numerics/matrix_product.hpp"
 #include "structpca/model/random.hpp"
 
 namespace structpca {
@@ -113,7 +114,7 @@ bool larger_means_closer(const Matrix& hollow) {
     RandomStream(0).fill_normal({vector.data(), static_cast<std::size_t>(vector.size())});
     double cosine = 0;
     for (int step = 0; step < 60 && std::abs(cosine) < 0.9999; ++step) {
-        Vector next = hollow * vector;
+        Vector next = product(hollow, vector);
         next += filling.cwiseProduct(vector);
         next.array() -= next.mean();
         next.stableNormalize();

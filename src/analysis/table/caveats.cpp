@@ -8,6 +8,7 @@
 
 #include "analysis/factors/rank_rule.hpp"
 #include "analysis/factors/small_matrices.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -120,10 +121,10 @@ void warn_of_depth(const Vector& totals, Index real, TablePca& result) {
     Matrix powers(depth.size(), 3);
     powers << depth, depth.cwiseAbs2(), depth.cwiseAbs2().cwiseProduct(depth);
     powers.rowwise() -= powers.colwise().mean().eval();
-    powers *= raised_power(powers.transpose() * powers, 1e-10, -0.5);
+    powers = product(powers, raised_power(product(powers.transpose(), powers), 1e-10, -0.5));
     for (Index c = 0; c < real; ++c) {
         const Vector score = result.scores.col(c).normalized();
-        if (const double share = (powers.transpose() * score).squaredNorm();
+        if (const double share = product(powers.transpose(), score).squaredNorm();
             share > least_depth_share) {
             add_warning(result, TableCaveat::follows_depth,
                         fmt::format("Component {} follows the rows' total counts, which explain "

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "analysis/factors/small_matrices.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -31,30 +32,29 @@ NewRowField new_row_field(const TableFactors& factors, Candidate candidate) {
     // (F12). A posterior mean E of the factors V has V^T E = E^T E, and a new row had no part in
     // it.
     const Matrix inverse =
-        raised_power(means.transpose() * means, least_projection_eigenvalue * columns, -1) *
+        raised_power(product(means.transpose(), means), least_projection_eigenvalue * columns, -1) *
         (std::sqrt(rows * columns) * factors.strength.cwiseInverse()).asDiagonal();
-    const Matrix unbiased = means * inverse;
+    const Matrix unbiased = product(means, inverse);
     // The noise of one entry, at the level that gives PCA's field the variance (1 - omega) / omega.
     const Vector levels =
         factors.strength.array() *
         ((1 / row_overlap.array() - 1) * factors.overlap.columns.array() / rows).sqrt();
-    Matrix noise = unbiased.transpose() * unbiased;
+    Matrix noise = product(unbiased.transpose(), unbiased);
     noise = levels.asDiagonal() * noise * levels.asDiagonal();
     Matrix whitening = raised_power(noise, least_projection_eigenvalue, -0.5);
-    return {unbiased * whitening, std::move(whitening),
+    return {product(unbiased, whitening), std::move(whitening),
             raised_power(noise, least_projection_eigenvalue, 0.5)};
 }
 
 /// Stores the law of x `map`, for x of this prior.
 void store_mapped_prior(const MixturePrior& prior, const Matrix& map, TableProjection& projection) {
     projection.prior_weights = prior.weights;
-    projection.prior_means = map.transpose() * prior.means;
+    projection.prior_means = product(map.transpose(), prior.means);
     projection.prior_covariances = prior.covariances;
     for (Index j = 0; j < prior.weights.size(); ++j) {
         Eigen::Map<Matrix> covariance(projection.prior_covariances.col(j).data(), map.rows(),
                                       map.rows());
-        const Matrix half = covariance * map;
-        covariance.noalias() = map.transpose() * half;
+        covariance = product(map.transpose(), product(covariance, map));
     }
 }
 
@@ -78,21 +78,21 @@ TableProjection project_candidate(const TableFactors& factors, Candidate candida
     // A singular vector is sqrt(omega / n) times its factor, plus noise.
     const Matrix to_top = field.unwhitening.leftCols(count) *
                           (factors.overlap.rows.head(count) / rows).cwiseSqrt().asDiagonal();
-    const Matrix along_top = factors.top.rows.leftCols(count).transpose() * vectors;
+    const Matrix along_top = product(factors.top.rows.leftCols(count).transpose(), vectors);
     if (candidate.iterations == 0) {
-        to_scores.topLeftCorner(modelled, count) = to_top * along_top;
+        to_scores.topLeftCorner(modelled, count) = product(to_top, along_top);
         return projection;
     }
     const FactorIterate& iterate = factors.iterates.rows[candidate.iterations - 1];
     if (linear) {
-        const Matrix slopes = iterate.mean.transpose() * vectors;
-        to_scores.topLeftCorner(modelled, count) = field.unwhitening * slopes / rows;
+        const Matrix slopes = product(iterate.mean.transpose(), vectors);
+        to_scores.topLeftCorner(modelled, count) = product(field.unwhitening, slopes) / rows;
         return projection;
     }
-    to_scores.topLeftCorner(modelled, count) = (1 - candidate.step) * to_top * along_top;
+    to_scores.topLeftCorner(modelled, count) = (1 - candidate.step) * product(to_top, along_top);
     to_scores.block(modelled + rest, 0, modelled, count) =
         candidate.step * field.unwhitening.leftCols(count);
-    store_mapped_prior(iterate.prior, iterate.whitening * field.whitening, projection);
+    store_mapped_prior(iterate.prior, product(iterate.whitening, field.whitening), projection);
     return projection;
 }
 
@@ -111,24 +111,24 @@ Vector inverse_norms(const Matrix& vectors) {
 void store_components(TableComponents components, const Matrix& mixing, const PreparedTable& table,
                       TablePca& result) {
     const Matrix& loadings = components.vectors.columns;
-    result.scores = components.vectors.rows * mixing;
-    result.score_sd = Matrix(components.row_variances * Matrix(mixing.cwiseAbs2())).cwiseSqrt();
+    result.scores = product(components.vectors.rows, mixing);
+    result.score_sd = product(components.row_variances, mixing.cwiseAbs2()).cwiseSqrt();
     result.loadings = table.to_source_columns(loadings * inverse_norms(loadings).asDiagonal());
     result.reliability = std::move(components.reliability);
     result.pca_reliability = std::move(components.pca_reliability);
     result.projection = std::move(components.projection);
     result.projection.weights = table.to_source_columns(result.projection.weights);
-    result.projection.to_scores *= mixing;
+    result.projection.to_scores = product(result.projection.to_scores, mixing);
 }
 
 /// For the table A B^T: the M and N for which A M are its scores and B N its loadings, up to scale.
 BothSides<Matrix> principal_axes(const Matrix& left, const Matrix& right) {
-    const Matrix left_gram = left.transpose() * left;
-    const Matrix right_gram = right.transpose() * right;
+    const Matrix left_gram = product(left.transpose(), left);
+    const Matrix right_gram = product(right.transpose(), right);
     const Matrix root = raised_power(right_gram, 0, 0.5);
-    const Matrix half = left_gram * root;
-    Matrix to_scores = root * symmetric_eigensystem(root * half).vectors;
-    Matrix to_loadings = left_gram * to_scores;
+    const Matrix half = product(left_gram, root);
+    Matrix to_scores = product(root, symmetric_eigensystem(product(root, half)).vectors);
+    Matrix to_loadings = product(left_gram, to_scores);
     return {std::move(to_scores), std::move(to_loadings)};
 }
 
@@ -212,9 +212,9 @@ void report_equalised(TableComponents components, const Vector& singular_values,
     columns = column_weights.cwiseInverse().asDiagonal() * columns * sizes.asDiagonal();
     components.row_variances = row_scales.cwiseAbs2().asDiagonal() * components.row_variances;
     projection.weights = column_weights.asDiagonal() * projection.weights;
-    const Vector offsets = projection.weights.transpose() * shifts;
+    const Vector offsets = product(projection.weights.transpose(), shifts);
     projection.to_scores.bottomRows(1) -=
-        offsets.transpose() * projection.to_scores.topRows(offsets.size());
+        product(offsets.transpose(), projection.to_scores.topRows(offsets.size()));
     centre_rows(components);
 
     const Index real = std::min(rank, result.detected_rank);
@@ -222,7 +222,7 @@ void report_equalised(TableComponents components, const Vector& singular_values,
     if (real > 1) {
         const BothSides<Matrix> axes = principal_axes(rows.leftCols(real), columns.leftCols(real));
         mixing.topLeftCorner(real, real) = axes.rows;
-        columns.leftCols(real) *= axes.columns;
+        columns.leftCols(real) = product(columns.leftCols(real), axes.columns);
     }
     const Matrix pca_loadings = table.from_source_columns(result.pca_loadings);
     for (Index c = 0; c < rank; ++c) {
@@ -233,15 +233,16 @@ void report_equalised(TableComponents components, const Vector& singular_values,
     }
 
     // Equalised noise is spread evenly over the rows, so it grows by their mean variance.
-    const Vector noise = row_scales.cwiseAbs2().mean() * Matrix(mixing.cwiseAbs2()).transpose() *
-                         Vector(squares.array() * (1 - components.reliability.array()));
+    const Vector noise = row_scales.cwiseAbs2().mean() *
+                         product(mixing.cwiseAbs2().transpose(),
+                                 Vector(squares.array() * (1 - components.reliability.array())));
     store_components(std::move(components), mixing, table, result);
     const Vector to_unit = inverse_norms(result.scores);
     result.reliability = (1 - noise.array() * to_unit.array().square()).max(0);
     // Plain PCA's spectrum takes a loud row for signal, so its components are judged by these.
-    Matrix cosines = result.pca_scores.transpose() * result.scores;
+    Matrix cosines = product(result.pca_scores.transpose(), result.scores);
     cosines = inverse_norms(result.pca_scores).asDiagonal() * cosines * to_unit.asDiagonal();
-    result.pca_reliability = Vector(Matrix(cosines.cwiseAbs2()) * result.reliability).cwiseMin(1);
+    result.pca_reliability = product(cosines.cwiseAbs2(), result.reliability).cwiseMin(1);
 }
 
 }  // namespace structpca

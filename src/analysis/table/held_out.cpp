@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "analysis/factors/small_matrices.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -17,8 +18,8 @@ Vector explained_by(const PreparedTable& table, Matrix vectors) {
         vectors.col(c).normalize();
     }
     const Matrix whitening =
-        raised_power(vectors.transpose() * vectors, least_span_eigenvalue, -0.5);
-    const Matrix coordinates = table.transposed_times(vectors) * whitening;
+        raised_power(product(vectors.transpose(), vectors), least_span_eigenvalue, -0.5);
+    const Matrix coordinates = product(table.transposed_times(vectors), whitening);
     return coordinates.rowwise().squaredNorm();
 }
 
@@ -53,9 +54,9 @@ Matrix candidate_vectors(const TableFactors& factors, Candidate candidate, bool 
         return top * squares.cwiseSqrt().asDiagonal();
     }
     const auto mean = factors.iterates.of(of_rows)[candidate.iterations - 1].mean.leftCols(count);
-    const Matrix along_top = (1 - candidate.step) * (top.transpose() * mean);
+    const Matrix along_top = (1 - candidate.step) * product(top.transpose(), mean);
     Matrix vectors = candidate.step * mean;
-    vectors.noalias() += top * along_top;
+    add_product(vectors, top, along_top);
     return vectors;
 }
 

@@ -6,6 +6,7 @@
 
 #include "analysis/factors/mixture_prior.hpp"
 #include "analysis/table/prepared/standardise.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -172,15 +173,15 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
     const Matrix fields = prepared.times(weights).cwiseQuotient(covered.cwiseMax(least_coverage));
 
     const auto used = static_cast<double>((whole.array() > 0).count());
-    ProjectedRows result{fields * projection.to_scores.topRows(count),
+    ProjectedRows result{product(fields, projection.to_scores.topRows(count)),
                          Vector::Ones(prepared.rows()), std::vector<Index>(prepared.rows(), -1)};
     if (used > 0) {
         result.coverage = (covered.rowwise().sum() / used).cwiseMax(0).cwiseMin(1);
     }
     result.scores.rowwise() += projection.to_scores.row(projection.to_scores.rows() - 1);
     if (projection.prior_weights.size() > 0) {
-        result.scores += denoise_new_rows(projection, fields, result.coverage) *
-                         projection.to_scores.middleRows(count, projection.prior_means.rows());
+        add_product(result.scores, denoise_new_rows(projection, fields, result.coverage),
+                    projection.to_scores.middleRows(count, projection.prior_means.rows()));
     }
     for (Index i = 0; i < totals.size(); ++i) {
         result.coverage[i] = totals[i] > 0 ? result.coverage[i] : 0;

@@ -12,6 +12,7 @@
 #include "analysis/table/caveats.hpp"
 #include "analysis/table/components.hpp"
 #include "model/symmetric/reflector_basis.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -83,8 +84,9 @@ double stray_share(TableSvd& plain, TableSvd& even, Index rank) {
     Matrix span = even.table().row_factor.cwiseInverse().asDiagonal() *
                   even.top(rank + spare_components).rows;
     span.rowwise() -= span.colwise().mean().eval();
-    const Matrix products = span.transpose() * plain.top(rank).rows;
-    const Matrix cosines = raised_power(span.transpose() * span, 1e-12, -0.5) * products;
+    const Matrix products = product(span.transpose(), plain.top(rank).rows);
+    const Matrix cosines =
+        product(raised_power(product(span.transpose(), span), 1e-12, -0.5), products);
     return 1 - cosines.colwise().squaredNorm().minCoeff();
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analysis/factors/rank_rule.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -40,7 +41,7 @@ SmoothFit fit_smoothly(TableSvd& svd) {
                   {},
                   eigenvalues.head(count).array() * (1 - left.array().square())};
     const auto inflation = [&](const Matrix& vectors) -> Vector {
-        const Vector leverage = Matrix(vectors.cwiseAbs2()) * taken;
+        const Vector leverage = product(vectors.cwiseAbs2(), taken);
         return (1 - leverage.array()).square().inverse();
     };
     fit.inflation = {inflation(fit.vectors.rows), inflation(fit.vectors.columns)};
@@ -62,16 +63,16 @@ Vector reweighted_variances(const PreparedTable& table, const SmoothFit& fit, bo
                             const Vector& other_variances) {
     const Matrix& own = of_rows ? fit.vectors.rows : fit.vectors.columns;
     const Matrix& other = of_rows ? fit.vectors.columns : fit.vectors.rows;
-    const auto product = [&](const Matrix& factor, Entries entries) {
+    const auto times = [&](const Matrix& factor, Entries entries) {
         return of_rows ? table.times(factor, entries) : table.transposed_times(factor, entries);
     };
     const Vector weights = other_variances.cwiseInverse();
     const Matrix weighted = weights.asDiagonal() * other;
     const Matrix fitted = own * fit.values.asDiagonal();
-    const Matrix overlaps = other.transpose() * weighted;
-    Matrix change = fitted * overlaps;
-    change -= 2 * product(weighted, Entries::values);
-    const Vector squares = product(weights, Entries::squares);
+    const Matrix overlaps = product(other.transpose(), weighted);
+    Matrix change = product(fitted, overlaps);
+    change -= 2 * times(weighted, Entries::values);
+    const Vector squares = times(weights, Entries::squares);
     return relative_variances(squares + change.cwiseProduct(fitted).rowwise().sum(),
                               of_rows ? fit.inflation.rows : fit.inflation.columns, squares);
 }
@@ -92,7 +93,7 @@ std::optional<BothSides<Vector>> find_uneven_noise(TableSvd& svd, const Vector& 
     const SmoothFit fit = fit_smoothly(svd);
     const auto unweighted = [&](const Vector& squares, const Matrix& vectors,
                                 const Vector& inflation) {
-        return relative_variances(squares - Matrix(vectors.cwiseAbs2()) * fit.removed, inflation,
+        return relative_variances(squares - product(vectors.cwiseAbs2(), fit.removed), inflation,
                                   squares);
     };
     BothSides<Vector> variances{

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "model/bases/checks.hpp"
+#include "numerics/matrix_product.hpp"
 
 namespace structpca {
 namespace {
@@ -16,15 +17,9 @@ class ExplicitBasis final : public Basis {
     void to_signal(MatrixRef columns) override { transform(*axes_, columns); }
 
   private:
-    template <class Factor>
-    static void transform(const Factor& factor, MatrixRef& columns) {
+    static void transform(const Operand& factor, MatrixRef& columns) {
         check_rows(columns, factor.cols());
-        // A matrix product first copies the factor, which does not pay for one column.
-        if (columns.cols() == 1) {
-            columns.col(0) = Vector(factor * columns.col(0));
-        } else {
-            columns = Matrix(factor * columns);
-        }
+        columns = product(factor, columns);
     }
 
     std::shared_ptr<const Matrix> axes_;

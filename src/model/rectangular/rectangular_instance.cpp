@@ -9,6 +9,7 @@
 #include "model/laws/arguments.hpp"
 #include "model/rectangular/spiked_diagonal.hpp"
 #include "numerics/lapack.hpp"
+#include "numerics/matrix_product.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "structpca/model/lazy_haar.hpp"
@@ -47,7 +48,8 @@ Matrix draw_haar_columns(Index size, Index count, RandomStream random) {
 Matrix draw_dense_rectangle(const Vector& values, Index columns, const RandomStream& random) {
     Matrix left = draw_haar_columns(values.size(), values.size(), random.child("row"));
     left.array().rowwise() *= values.array().transpose();
-    return left * draw_haar_columns(columns, values.size(), random.child("column")).transpose();
+    return product(left,
+                   draw_haar_columns(columns, values.size(), random.child("column")).transpose());
 }
 
 }  // namespace

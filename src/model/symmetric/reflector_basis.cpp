@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numerics/lapack.hpp"
+#include "numerics/matrix_product.hpp"
 
 // The panel step of dsytrd, which LAPACKE does not wrap. The last argument is the length of `uplo`.
 // NOLINTNEXTLINE(readability-identifier-naming)
@@ -76,11 +77,11 @@ class ReflectorBasis final : public Basis {
 
     void to_working(MatrixRef columns) override {
         reflect('T', columns);
-        columns = axes_.transpose() * columns;
+        columns = product(axes_.transpose(), columns);
     }
 
     void to_signal(MatrixRef columns) override {
-        columns = axes_ * columns;
+        columns = product(axes_, columns);
         reflect('N', columns);
     }
 

@@ -8,6 +8,7 @@
 #include "analysis/factors/shared_work.hpp"
 #include "analysis/table/prepared/sparse_products.hpp"
 #include "analysis/table/prepared/table_tiles.hpp"
+#include "numerics/matrix_product.hpp"
 #include "structpca/analysis/table_pca.hpp"
 
 namespace structpca {
@@ -98,8 +99,8 @@ Matrix PreparedTable::times(const Matrix& by_column, Entries entries) const {
     }
     Matrix result = Matrix::Zero(rows(), by_column.cols());
     for_each_own_tile(*this, rows() <= cols(), entries, [&](const Tile& tile, const Matrix& block) {
-        result.middleRows(tile.first_row, tile.rows).noalias() +=
-            block * by_column.middleRows(tile.first_column, tile.columns);
+        add_product(result.middleRows(tile.first_row, tile.rows), block,
+                    by_column.middleRows(tile.first_column, tile.columns));
     });
     sum_over_team(team, result);
     return result;
@@ -111,8 +112,8 @@ Matrix PreparedTable::transposed_times(const Matrix& by_row, Entries entries) co
     }
     Matrix result = Matrix::Zero(cols(), by_row.cols());
     for_each_own_tile(*this, rows() <= cols(), entries, [&](const Tile& tile, const Matrix& block) {
-        result.middleRows(tile.first_column, tile.columns).noalias() +=
-            block.transpose() * by_row.middleRows(tile.first_row, tile.rows);
+        add_product(result.middleRows(tile.first_column, tile.columns), block.transpose(),
+                    by_row.middleRows(tile.first_row, tile.rows));
     });
     sum_over_team(team, result);
     return result;

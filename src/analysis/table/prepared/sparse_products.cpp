@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "analysis/factors/shared_work.hpp"
+#include "numerics/matrix_product.hpp"
 #include "numerics/vectors/vectorised.hpp"
 
 namespace structpca {
@@ -184,7 +185,7 @@ Matrix sparse_times(const PreparedTable& table, const Matrix& by_column, Entries
                                                width);
                           });
     sum_over_team(table.team, sums);
-    sums.colwise() += (terms * factors.zero).eval();
+    sums.colwise() += Vector(product(terms, factors.zero));
     return factors.row.asDiagonal() * sums.topRows(by_column.cols()).transpose();
 }
 
@@ -210,7 +211,7 @@ Matrix sparse_transposed_times(const PreparedTable& table, const Matrix& by_row,
         sums += parts[part];
     }
     sum_over_team(table.team, sums);
-    sums.noalias() += Vector(terms.rowwise().sum()) * factors.zero.transpose();
+    add_product(sums, terms.rowwise().sum(), factors.zero.transpose());
     return table.from_source_columns(factors.column.asDiagonal() *
                                      sums.topRows(by_row.cols()).transpose());
 }
