@@ -1,4 +1,4 @@
-"""Measures every figure of docs/performance.md beside its baseline. Needs an idle machine."""
+"""Measures the running times of docs/performance.md beside their baselines, on an idle machine."""
 
 import argparse
 import importlib
