@@ -14,6 +14,7 @@
 #include "cli/options.hpp"
 #include "cli/start_up.hpp"
 #include "job/job_values.hpp"
+#include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/input_error.hpp"
 #include "support/version.hpp"
@@ -128,7 +129,7 @@ ExitStatus run_program(const Arguments& words) {
             std::fprintf(stderr, "error: %s\n", message);
         }
         if (mpi_is_running()) {
-            MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+            abort_all_ranks(static_cast<int>(status));
         }
         return status;
     };

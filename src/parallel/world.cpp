@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -12,6 +13,7 @@
 #include <utility>
 
 #include "support/input_error.hpp"
+#include "support/pipe.hpp"
 
 namespace structpca {
 namespace {
@@ -95,7 +97,7 @@ bool requests_are_complete(std::span<MPI_Request> requests) {
 
 void abort_if_abandoned(const RollCall& roll_call) {
     if (roll_call.abandoned()) {
-        MPI_Abort(MPI_COMM_WORLD, stopped_status);
+        abort_all_ranks(stopped_status);
     }
 }
 
@@ -103,6 +105,12 @@ void abort_if_abandoned(const RollCall& roll_call) {
 
 bool launched_with_others() {
     return launcher_count().second > 1;
+}
+
+void abort_all_ranks(int status) {
+    // Half of what the watchdog allows for an abort.
+    wait_until_read(STDERR_FILENO, Seconds(1));
+    MPI_Abort(MPI_COMM_WORLD, status);
 }
 
 Seconds Backoff::pause() const {

@@ -29,6 +29,10 @@ class SweepEnded : public std::runtime_error {
 /// Whether mpirun or srun started several processes. It needs no MPI call.
 bool launched_with_others();
 
+/// MPI_Abort, once the launcher has taken this rank's messages. MPICH's drops those that it has
+/// not read when it hears of the abort.
+void abort_all_ranks(int status);
+
 /// How long to sleep between polls: an eighth of the time waited so far, within bounds. An answer
 /// is then seen soon after it comes, and a long wait costs next to no CPU. MPI's own waits spin.
 class Backoff {

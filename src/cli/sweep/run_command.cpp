@@ -1,5 +1,4 @@
 #include <fmt/format.h>
-#include <mpi.h>
 
 #include <atomic>
 #include <cerrno>
@@ -11,6 +10,7 @@
 #include "io/hdf5/hdf5.hpp"
 #include "job/job_keys.hpp"
 #include "parallel/watchdog.hpp"
+#include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/wording.hpp"
 #include "sweep/sweep.hpp"
@@ -147,7 +147,7 @@ ExitStatus run_command(const Arguments& arguments) {
         } catch (const SweepEnded& end) {
             status = report_early_end(end, world, arguments);
             if (world.is_master() && launcher_would_hide_status(stop.cause())) {
-                MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+                abort_all_ranks(static_cast<int>(status));
             }
         }
     }
