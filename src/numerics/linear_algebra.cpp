@@ -1,5 +1,8 @@
 #include "structpca/model/linear_algebra.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <limits>
 #include <stdexcept>
 
 #include "numerics/lapack.hpp"
@@ -33,6 +36,14 @@ void check_symmetric(const Matrix& lower) {
             throw std::invalid_argument("a symmetric matrix's entries must be finite");
         }
     }
+}
+
+double unit_of_entries(const Matrix& lower) {
+    double largest = std::numeric_limits<double>::min();
+    for (Index j = 0; j < lower.cols(); ++j) {
+        largest = std::max(largest, lower.col(j).tail(lower.rows() - j).cwiseAbs().maxCoeff());
+    }
+    return std::ldexp(1.0, std::ilogb(largest));
 }
 
 Eigensystem symmetric_eigensystem(Matrix symmetric) {

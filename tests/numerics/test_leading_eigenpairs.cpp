@@ -8,9 +8,10 @@ using namespace structpca;
 TEST_CASE("the leading eigenpairs are those of the lower triangle, or none if unresolved") {
     Matrix lower = Matrix::Random(200, 200);
     const Eigensystem all = symmetric_eigensystem(lower);
-    const Eigensystem leading = leading_eigenpairs(lower, 3, 30, 1e-12).value();
+    const double scale = GENERATE(1.0, 1e-18, 1e-200, 1e200);
+    const Eigensystem leading = leading_eigenpairs(scale * lower, 3, 30, 1e-12).value();
     for (Index c = 0; c < 3; ++c) {
-        CHECK(std::abs(leading.values[c] - all.values[c]) < 1e-10);
+        CHECK(std::abs(leading.values[c] / scale - all.values[c]) < 1e-10);
         CHECK(std::abs(std::abs(leading.vectors.col(c).dot(all.vectors.col(c))) - 1) < 1e-10);
     }
 

@@ -185,13 +185,9 @@ TableSvd& SplitTable::trial() {
 
 Matrix SplitTable::trial_span(Index components) {
     if (!trial_) {
-        // The tolerance is absolute for small eigenvalues.
-        const double unit = std::ldexp(1.0, std::ilogb(trial_gram_.trace()));
-        trial_gram_ /= unit;
         const auto leading = leading_eigenpairs(trial_gram_, components,
                                                 std::min(3 * components + 20, trial_gram_.rows()),
                                                 trial_span_tolerance);
-        trial_gram_ *= unit;
         if (leading) {
             return of_rows_ ? leading->vectors : training_.times(leading->vectors);
         }

@@ -7,6 +7,7 @@
 
 #include "numerics/lapack.hpp"
 #include "numerics/matrix_product.hpp"
+#include "numerics/symmetric.hpp"
 
 // The panel step of dsytrd, which LAPACKE does not wrap. The last argument is the length of `uplo`.
 // NOLINTNEXTLINE(readability-identifier-naming)
@@ -120,12 +121,7 @@ DiagonalObservation diagonalise_matrix(Matrix symmetric,
     lapack_size(1 + 4 * size + size * size);
 
     // Without its offset and at unit scale, the matrix loses no digits and cannot overflow.
-    double largest = std::numeric_limits<double>::min();
-    for (Index column = 0; column < size; ++column) {
-        largest =
-            std::max(largest, symmetric.col(column).tail(size - column).cwiseAbs().maxCoeff());
-    }
-    const double scale = std::ldexp(1.0, std::ilogb(largest));
+    const double scale = unit_of_entries(symmetric);
     symmetric.triangularView<Eigen::Lower>() *= 1 / scale;
     const double offset = symmetric.diagonal().mean();
     symmetric.diagonal().array() -= offset;
