@@ -43,6 +43,10 @@ struct PriorHalf {
 std::array<PriorHalf, 2> split_at_random(const Matrix& rows, RandomStream random) {
     std::vector<Index> order(rows.rows());
     std::iota(order.begin(), order.end(), 0);
+    // The draws then follow the rows' values: not their order, nor the signs of their columns.
+    const Vector squares = rows.rowwise().squaredNorm();
+    std::sort(order.begin(), order.end(),
+              [&](Index a, Index b) { return squares[a] < squares[b]; });
     const Index used = std::min(rows.rows(), most_prior_rows);
     std::array<PriorHalf, 2> halves;
     halves[0].rows.resize((used + 1) / 2, rows.cols());

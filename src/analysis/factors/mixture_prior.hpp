@@ -16,7 +16,7 @@ struct MixturePrior {
 };
 
 /// Fits 13 mixtures by EM on each half of the rows, and pools them with the weights that best
-/// explain the half that each did not see. It needs at least four rows.
+/// explain the half that each did not see. It needs at least four rows, in any order.
 MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random,
                                  const Team& team = {});
 
