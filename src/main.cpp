@@ -6,6 +6,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <iostream>
 #include <new>
@@ -14,6 +15,7 @@
 #include "cli/options.hpp"
 #include "cli/start_up.hpp"
 #include "job/job_values.hpp"
+#include "parallel/mpi_start.hpp"
 #include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/input_error.hpp"
@@ -119,11 +121,21 @@ bool mpi_is_running() {
     return started != 0 && finished == 0;
 }
 
+/// Such as `rank 2: `, where a launcher has said which this is.
+std::string launched_rank_prefix() {
+    for (const char* name : {"PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK"}) {
+        if (const char* rank = std::getenv(name)) {
+            return fmt::format("rank {}: ", rank);
+        }
+    }
+    return {};
+}
+
 ExitStatus run_program(const Arguments& words) {
     // One process speaks for all, and gives the exit status: a launcher that saw another fail
     // could kill it before its message is out.
     const Subcommand* subcommand = words.empty() ? nullptr : find_subcommand(words[0]);
-    const bool speaks = (subcommand != nullptr && subcommand->serial) || is_first_process();
+    bool speaks = (subcommand != nullptr && subcommand->serial) || is_first_process();
     const auto fail = [&](const char* message, ExitStatus status) {
         if (speaks || mpi_is_running()) {
             std::fprintf(stderr, "error: %s\n", message);
@@ -139,6 +151,9 @@ ExitStatus run_program(const Arguments& words) {
         use_threads(omp_get_max_threads());
         status = dispatch(words);
         flush_results();
+    } catch (const StartError& error) {
+        speaks = true;
+        status = fail((launched_rank_prefix() + error.what()).c_str(), ExitStatus::bad_input);
     } catch (const InputError& error) {
         status = fail(error.what(), ExitStatus::bad_input);
     } catch (const std::bad_alloc&) {

@@ -1,5 +1,6 @@
 #include "cli/start_up.hpp"
 
+#include <malloc.h>
 #include <sched.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -11,7 +12,9 @@
 #include <string_view>
 
 #include "cli/commands.hpp"
+#include "parallel/mpi_start.hpp"
 #include "support/blas.hpp"
+#include "support/memory.hpp"
 
 namespace structpca {
 namespace {
@@ -62,7 +65,15 @@ using LoaderHook = void (*)(int, char**, char**);
 }  // namespace
 
 void start_up() {
-    claim_blas_buffers(1);
+    // malloc sets aside 64 MB of addresses for each thread, and so takes what MPI was to have.
+    if (const std::optional<MemoryLimit> own = process_memory_limit(); own && own->bytes < 1e9) {
+        mallopt(M_ARENA_MAX, 1);
+    }
+    try {
+        claim_blas_buffers(1);
+    } catch (const InputError& error) {
+        throw StartError(error.what());
+    }
 }
 
 }  // namespace structpca

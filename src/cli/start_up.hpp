@@ -2,7 +2,7 @@
 
 namespace structpca {
 
-/// Readies the process for any command. Throws InputError if `ulimit` leaves no room to compute.
+/// Readies the process for any command. Throws StartError if `ulimit` leaves no room to compute.
 /// A program that calls it also has that limit checked before its libraries start.
 void start_up();
 

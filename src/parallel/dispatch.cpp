@@ -13,8 +13,6 @@ constexpr Seconds busy_pause{0.02};
 /// The longest that a worker's request lies unseen.
 constexpr Seconds answering_pause{0.003};
 
-constexpr Seconds greeting_period{2};
-
 StopCause local_cause(const Runner& runner, const StopRequest& stop) {
     return runner.failure() ? StopCause::failure : stop.cause();
 }

@@ -11,6 +11,12 @@ constexpr int message_tag = 1;
 
 }  // namespace
 
+bool requests_are_complete(std::span<MPI_Request> requests) {
+    int complete = 0;
+    MPI_Testall(static_cast<int>(requests.size()), requests.data(), &complete, MPI_STATUSES_IGNORE);
+    return complete != 0;
+}
+
 void Mailbox::send(int rank, const Message& message) {
     // MPI_Send may wait for the receiver, and two ranks can be sending to each other.
     Outgoing& outgoing = outgoing_.emplace_back(Outgoing{message, MPI_REQUEST_NULL});

@@ -4,14 +4,21 @@
 
 #include <list>
 #include <optional>
+#include <span>
 
 #include "parallel/stop_request.hpp"
 #include "support/task.hpp"
 
 namespace structpca {
 
-/// The master sends each worker one `leave`, which it answers with `left`, its last message. Once
-/// all have, the master sends `end`. MPI keeps their order, so no message is then left unreceived.
+constexpr Seconds greeting_period{2};
+
+/// Lets MPI make progress, and never waits.
+bool requests_are_complete(std::span<MPI_Request> requests);
+
+/// In a sweep, the master sends each worker one `leave`, which it answers with `left`, its last
+/// message. Once all have, the master sends `end`. MPI keeps their order, so no message is then
+/// left unreceived.
 struct Message {
     enum class Type {
         ready,  ///< A worker asks for a batch.

@@ -40,9 +40,9 @@ class RollCall {
     /// Whether this rank reports a silence: rank 0 does, and one other rank on each node.
     bool speaks() const;
 
-    /// Tells the thread that calls MPI to end all ranks.
-    void abandon() { abandoned_ = true; }
-    bool abandoned() const { return abandoned_; }
+    /// Tells the thread that calls MPI to end all ranks with an exit status, which is not 0.
+    void abandon(int status) { abandoned_ = status; }
+    int abandoned() const { return abandoned_; }
 
   private:
     struct Silence {
@@ -56,7 +56,7 @@ class RollCall {
     int own_rank_ = 0;
     std::vector<std::string> hosts_;
     std::map<int, Silence> silences_;
-    std::atomic<bool> abandoned_ = false;
+    std::atomic<int> abandoned_ = 0;
 };
 
 }  // namespace structpca

@@ -33,7 +33,10 @@ std::string stop_cause_name(StopCause cause) {
     return names.at(static_cast<std::size_t>(cause));
 }
 
-StopRequest::StopRequest() {
+StopRequest::StopRequest(Signals signals) {
+    if (signals == Signals::untouched) {
+        return;
+    }
     handle_signal(SIGUSR1, note_signal<StopCause::user_signal>);
     handle_signal(SIGTERM, note_signal<StopCause::termination>);
     handle_signal(SIGINT, note_signal<StopCause::interrupt>, SA_RESETHAND);

@@ -22,7 +22,9 @@ std::string stop_cause_name(StopCause cause);
 /// Any thread may use it.
 class StopRequest {
   public:
-    StopRequest();
+    enum class Signals { requests, untouched };
+
+    explicit StopRequest(Signals signals = Signals::requests);
 
     void set_walltime(std::optional<double> seconds) { walltime_ = seconds.value_or(never); }
 

@@ -15,24 +15,19 @@
 namespace structpca {
 namespace {
 
-/// Far more than a loaded parallel file system holds a write up.
-constexpr double default_patience_seconds = 300;
-
 /// Ranks greet each other every two seconds, so one that has missed several greetings is silent.
 constexpr double least_silence_seconds = 8;
 
-/// How long a stop may take. Rank 0 knows best who is silent, so it gives up first; but by less
-/// than the least silence, so that the others do not then blame it.
-constexpr double master_grace_seconds = 15;
-constexpr double worker_grace_seconds = 19;
+/// A rank that has nothing to report lets those that have give up first.
+constexpr double speakers_lead_seconds = 1.5;
 
 /// For the thread that calls MPI to abort, which also ends the other ranks.
 constexpr Seconds abort_allowance{2};
 
-double patience_setting() {
+double patience_setting(double otherwise) {
     const char* text = std::getenv("STRUCTPCA_SILENCE");
     if (text == nullptr || *text == '\0') {
-        return default_patience_seconds;
+        return otherwise;
     }
     char* end = nullptr;
     const double seconds = std::strtod(text, &end);
@@ -46,8 +41,9 @@ double patience_setting() {
 
 }  // namespace
 
-Watchdog::Watchdog(StopRequest& stop, Report report)
-    : stop_(stop), report_(std::move(report)), patience_(patience_setting()) {
+Watchdog::Watchdog(StopRequest& stop, Report report, const Terms& terms)
+    : stop_(stop), report_(std::move(report)), terms_(terms) {
+    terms_.patience = patience_setting(terms.patience);
     if (const char* path = std::getenv("STRUCTPCA_STALL_FILE")) {
         stall_file_ = path;
     }
@@ -74,13 +70,15 @@ void Watchdog::watch() {
         roll_call_->advance(passed);
         if (stop_.cause() != StopCause::none) {
             stopping += passed;
-        } else if (roll_call_->longest_silence() >= patience_) {
+        } else if (roll_call_->longest_silence() >= terms_.patience) {
             stop_.request(StopCause::silence);
-            if (roll_call_->speaks()) {
+            if (roll_call_->speaks() && terms_.master_grace > 0) {
                 warn(roll_call_->complaint(least_silence_seconds) + "; stopping");
             }
         }
-        if (stopping >= (roll_call_->is_master() ? master_grace_seconds : worker_grace_seconds)) {
+        const double grace = (roll_call_->is_master() ? terms_.master_grace : terms_.worker_grace) +
+                             (roll_call_->speaks() ? 0 : speakers_lead_seconds);
+        if (stopping > grace) {
             give_up();
         }
     }
@@ -88,9 +86,9 @@ void Watchdog::watch() {
 
 void Watchdog::give_up() const {
     // Even a message or a file can be held up.
-    std::thread([] {
+    std::thread([status = terms_.status] {
         std::this_thread::sleep_for(2 * abort_allowance);
-        std::_Exit(stopped_status);
+        std::_Exit(status);
     }).detach();
 
     const std::string complaint = roll_call_->complaint(least_silence_seconds);
@@ -101,9 +99,9 @@ void Watchdog::give_up() const {
     if (!stall_file_.empty()) {
         std::ofstream(stall_file_).close();
     }
-    roll_call_->abandon();
+    roll_call_->abandon(terms_.status);
     std::this_thread::sleep_for(abort_allowance);
-    std::_Exit(stopped_status);
+    std::_Exit(terms_.status);
 }
 
 }  // namespace structpca

@@ -2,16 +2,18 @@
 
 #include <fmt/format.h>
 #include <mpi.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <new>
-#include <numeric>
 #include <thread>
 #include <utility>
 
+#include "parallel/mailbox.hpp"
+#include "parallel/mpi_start.hpp"
 #include "support/input_error.hpp"
 #include "support/pipe.hpp"
 
@@ -20,24 +22,6 @@ namespace {
 
 /// The Mailbox has tag 1.
 constexpr int meeting_tag = 2;
-
-/// Defaults that only Open MPI reads. What the user has set stays.
-void configure_open_mpi() {
-    // Prefer ROMIO, which keeps nothing beside the results.
-    setenv("OMPI_MCA_io_ompio_priority", "1", 0);
-    // For shared file pointers, which HDF5 never uses, OMPIO on several nodes would keep a lock
-    // file there. A kill leaves it behind, where it can hang a later run.
-    setenv("OMPI_MCA_sharedfp", "sm", 0);
-    // A process started alone needs no daemon, nor the ssh that the daemon looks for.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-#ifdef OPEN_MPI
-    // In a Slurm step without PMI, MPI_Init aborts. Not knowing of the step, it starts alone.
-    const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
-    if (!is_set("PMIX_RANK") && !is_set("PMI_RANK") && !is_set("OMPI_COMM_WORLD_RANK")) {
-        unsetenv("SLURM_NODELIST");
-    }
-#endif
-}
 
 /// The variable in which a launcher says how many processes it started, and that number.
 std::pair<const char*, long> launcher_count() {
@@ -75,6 +59,23 @@ std::vector<std::string> host_of_each_rank(int ranks) {
     return hosts;
 }
 
+/// The most ranks of the node whose affinity masks hold any one of this rank's CPUs.
+int ranks_on_own_cpus(MPI_Comm node) {
+    cpu_set_t mask;
+    const bool known = sched_getaffinity(0, sizeof mask, &mask) == 0;
+    std::array<int, CPU_SETSIZE> own{};
+    for (std::size_t cpu = 0; cpu < own.size(); ++cpu) {
+        own[cpu] = !known || CPU_ISSET(cpu, &mask) ? 1 : 0;
+    }
+    std::array<int, CPU_SETSIZE> all{};
+    MPI_Allreduce(own.data(), all.data(), CPU_SETSIZE, MPI_INT, MPI_SUM, node);
+    int most = 1;
+    for (std::size_t cpu = 0; cpu < own.size(); ++cpu) {
+        most = std::max(most, own[cpu] * all[cpu]);
+    }
+    return most;
+}
+
 /// MPI's counts are ints.
 void in_mpi_pieces(std::span<double> values, const std::function<void(double*, int)>& transfer) {
     constexpr std::size_t piece = 1 << 26;
@@ -83,21 +84,9 @@ void in_mpi_pieces(std::span<double> values, const std::function<void(double*, i
     }
 }
 
-void broadcast_from(int root, std::span<double> values) {
-    in_mpi_pieces(values, [&](double* piece, int count) {
-        MPI_Bcast(piece, count, MPI_DOUBLE, root, MPI_COMM_WORLD);
-    });
-}
-
-bool requests_are_complete(std::span<MPI_Request> requests) {
-    int complete = 0;
-    MPI_Testall(static_cast<int>(requests.size()), requests.data(), &complete, MPI_STATUSES_IGNORE);
-    return complete != 0;
-}
-
 void abort_if_abandoned(const RollCall& roll_call) {
-    if (roll_call.abandoned()) {
-        abort_all_ranks(stopped_status);
+    if (const int status = roll_call.abandoned(); status != 0) {
+        abort_all_ranks(status);
     }
 }
 
@@ -118,16 +107,10 @@ Seconds Backoff::pause() const {
 }
 
 World::World(std::shared_ptr<RollCall> roll_call) : roll_call_(std::move(roll_call)) {
-    configure_open_mpi();
     roll_call_->expect(rank_);
-    int provided = MPI_THREAD_SINGLE;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    start_mpi();
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
-    if (provided < MPI_THREAD_FUNNELED) {
-        MPI_Finalize();
-        throw std::runtime_error("this MPI allows no threads; structpca needs MPI_THREAD_FUNNELED");
-    }
     if (const std::string complaint = complaint_about_launch(); size_ == 1 && !complaint.empty()) {
         MPI_Finalize();
         throw InputError(complaint);
@@ -135,6 +118,7 @@ World::World(std::shared_ptr<RollCall> roll_call) : roll_call_(std::move(roll_ca
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks_on_node_);
+    ranks_on_cpus_ = ranks_on_own_cpus(node);
     MPI_Comm_free(&node);
     std::vector<std::string> hosts = host_of_each_rank(size_);
     host_ = hosts[rank_];
@@ -196,12 +180,6 @@ int World::lowest_rank_with(bool flag) const {
     return lowest;
 }
 
-void World::sleeping_barrier() const {
-    MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibarrier(MPI_COMM_WORLD, &request);
-    wait_until([&] { return requests_are_complete({&request, 1}); });
-}
-
 std::string World::first_text(std::string text) const {
     const int speaker = lowest_rank_with(!text.empty());
     if (speaker == size_) {
@@ -242,38 +220,29 @@ void World::together(const std::function<void()>& step) const {
 
 void World::broadcast(std::span<double> values) const {
     expect_progress();
-    broadcast_from(0, values);
+    in_mpi_pieces(values, [](double* piece, int count) {
+        MPI_Bcast(piece, count, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+    });
     roll_call_->excuse(rank_);
 }
 
-void World::sum(std::span<double> values) const {
-    if (size_ == 1) {
-        return;
-    }
-    sleeping_barrier();
+void World::sum(std::span<double> values, const std::function<void()>& meanwhile) const {
+    MPI_Request request = MPI_REQUEST_NULL;
+    // A transfer advances only inside MPI's calls, so this wait does not sleep.
+    const auto complete = [&] {
+        while (!requests_are_complete({&request, 1})) {
+            meanwhile();
+            std::this_thread::yield();
+        }
+    };
     // MPI only advises that an all-reduce give every rank the same bits.
     in_mpi_pieces(values, [&](double* piece, int count) {
-        MPI_Reduce(is_master() ? MPI_IN_PLACE : piece, is_master() ? piece : nullptr, count,
-                   MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD);
+        MPI_Ireduce(is_master() ? MPI_IN_PLACE : piece, is_master() ? piece : nullptr, count,
+                    MPI_DOUBLE, MPI_SUM, 0, MPI_COMM_WORLD, &request);
+        complete();
+        MPI_Ibcast(piece, count, MPI_DOUBLE, 0, MPI_COMM_WORLD, &request);
+        complete();
     });
-    broadcast_from(0, values);
-}
-
-std::vector<double> World::gather(std::span<const double> values) const {
-    sleeping_barrier();
-    const std::int64_t own = std::ssize(values);
-    std::vector<std::int64_t> counts(size_);
-    MPI_Allgather(&own, 1, MPI_INT64_T, counts.data(), 1, MPI_INT64_T, MPI_COMM_WORLD);
-    std::vector<double> all(std::accumulate(counts.begin(), counts.end(), std::int64_t{0}));
-    std::size_t first = 0;
-    for (int rank = 0; rank < size_; first += counts[rank++]) {
-        const std::span<double> part = std::span(all).subspan(first, counts[rank]);
-        if (rank == rank_) {
-            std::copy(values.begin(), values.end(), part.begin());
-        }
-        broadcast_from(rank, part);
-    }
-    return all;
 }
 
 }  // namespace structpca

@@ -47,7 +47,7 @@ class Backoff {
     Clock::time_point start_ = Clock::now();
 };
 
-/// The ranks of MPI_COMM_WORLD. Making one starts MPI, and only that thread may call MPI. Errors
+/// The ranks of MPI_COMM_WORLD. Making one starts MPI, which one thread at a time may call. Errors
 /// in MPI itself are fatal, as is its default. `together` and all that follow it are collective.
 class World {
   public:
@@ -63,6 +63,8 @@ class World {
     int rank() const { return rank_; }
     int size() const { return size_; }
     int ranks_on_node() const { return ranks_on_node_; }
+    /// Those that may run on this rank's CPUs, itself included.
+    int ranks_on_cpus() const { return ranks_on_cpus_; }
     bool is_master() const { return rank_ == 0; }
     const std::string& host() const { return host_; }
     RollCall& roll_call() const { return *roll_call_; }
@@ -84,21 +86,19 @@ class World {
     /// From rank 0.
     void broadcast(std::span<double> values) const;
 
-    /// Replaces the values by their sums over the ranks, with the same bits on every rank.
-    void sum(std::span<double> values) const;
-
-    /// The values of all ranks in their order, on every rank. Their numbers may differ.
-    std::vector<double> gather(std::span<const double> values) const;
+    /// Replaces the values by their sums over the ranks, with the same bits on every rank. It
+    /// spins on `meanwhile`, so the ranks should have just met.
+    void sum(std::span<double> values, const std::function<void()>& meanwhile) const;
 
   private:
     int lowest_rank_with(bool flag) const;
-    void sleeping_barrier() const;
 
     std::shared_ptr<RollCall> roll_call_;
     std::string host_;
     int rank_ = 0;
     int size_ = 1;
     int ranks_on_node_ = 1;
+    int ranks_on_cpus_ = 1;
 };
 
 }  // namespace structpca

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 #include <omp.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
 #include <sstream>
+#include <utility>
 
 #include "support/blas.hpp"
 #include "support/input_error.hpp"
@@ -32,15 +34,26 @@ void tighten(std::optional<MemoryLimit>& limit, double bytes, const std::string&
     }
 }
 
-/// The files that a group has cached can be dropped, so only its anonymous memory counts as used.
+/// The files that a group has cached can be dropped, but not those of a tmpfs, which are `shmem`.
 void tighten_by_cgroup(std::optional<MemoryLimit>& limit, const std::filesystem::path& group,
                        bool unified) {
     if (const auto most =
             system_figure(group / (unified ? "memory.max" : "memory.limit_in_bytes"), "")) {
-        const auto used = system_figure(group / "memory.stat", unified ? "anon " : "total_rss ");
-        tighten(limit, *most - used.value_or(0), "its cgroup allows");
+        const auto used = [&](std::string_view name) {
+            return system_figure(group / "memory.stat", name).value_or(0);
+        };
+        tighten(limit,
+                *most - (unified ? used("anon ") + used("shmem ")
+                                 : used("total_rss ") + used("total_shmem ")),
+                "its cgroup allows");
     }
 }
+
+double taken_bytes(const std::filesystem::path& root) {
+    return 1024 * system_figure(root / "proc/self/status", "RssAnon:").value_or(0);
+}
+
+std::optional<SharedNode> shared_node;
 
 }  // namespace
 
@@ -90,20 +103,51 @@ std::optional<MemoryLimit> memory_limit(const std::filesystem::path& root) {
     return limit;
 }
 
+SharedNode::SharedNode(int ranks, std::filesystem::path root)
+    : ranks_(ranks),
+      root_(std::move(root)),
+      at_start_(node_memory_limit(root_)),
+      taken_at_start_(taken_bytes(root_)) {}
+
+std::optional<MemoryLimit> SharedNode::limit() const {
+    std::optional<MemoryLimit> left = at_start_;
+    if (left) {
+        tighten(left, left->bytes - ranks_ * (taken_bytes(root_) - taken_at_start_), left->source);
+    }
+    return left;
+}
+
+void share_node_memory(int ranks) {
+    shared_node.emplace(ranks);
+}
+
+void check_memory(const MemoryNeed& need, int ranks, const std::optional<MemoryLimit>& limit) {
+    const double bytes = need.bytes(ranks);
+    if (limit && bytes > limit->bytes) {
+        const std::string advice = need.advice ? need.advice(ranks, limit->bytes) : "";
+        throw InputError(fmt::format(
+            "{} needs {} of memory{}, more than the {} that {}{}{}", need.task, bytes_text(bytes),
+            ranks > 1 ? fmt::format(" for {} ranks on this node", ranks) : "",
+            bytes_text(limit->bytes), limit->source, advice.empty() ? "" : "; ", advice));
+    }
+}
+
+void require_memory(const MemoryNeed& need, int ranks_on_node, int threads) {
+    if (shared_node) {
+        check_memory(need, shared_node->ranks(), shared_node->limit());
+    }
+    const auto installed = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    check_memory(need, ranks_on_node,
+                 node_memory_limit().value_or(MemoryLimit{installed, "is installed"}));
+    claim_blas_buffers(threads);
+    check_memory(need, 1, process_memory_limit());
+}
+
 void require_memory(double more_bytes, std::string_view task, std::string_view advice,
-                    int processes_on_node) {
-    const auto check = [&](const std::optional<MemoryLimit>& limit, int processes) {
-        if (limit && more_bytes * processes > limit->bytes) {
-            throw InputError(fmt::format(
-                "{} needs {} of memory{}, more than the {} that {}{}{}", task,
-                bytes_text(more_bytes * processes),
-                processes > 1 ? fmt::format(" for {} ranks on this node", processes) : "",
-                bytes_text(limit->bytes), limit->source, advice.empty() ? "" : "; ", advice));
-        }
-    };
-    check(node_memory_limit(), processes_on_node);
-    claim_blas_buffers(omp_get_max_threads());
-    check(process_memory_limit(), 1);
+                    std::optional<int> threads) {
+    require_memory({std::string(task), [&](int ranks) { return ranks * more_bytes; },
+                    [&](int, double) { return std::string(advice); }},
+                   1, threads.value_or(omp_get_max_threads()));
 }
 
 }  // namespace structpca

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <functional>
 
-#include "support/blas.hpp"
-#include "support/input_error.hpp"
 #include "support/wording.hpp"
 #include "sweep/tasks/trial.hpp"
 
@@ -65,21 +63,14 @@ double sweep_bytes(const Grid& grid, int ranks) {
     return bytes;
 }
 
-void check_memory(const Grid& grid, int ranks_on_node, const std::optional<MemoryLimit>& limit) {
-    const double needed = sweep_bytes(grid, ranks_on_node);
-    if (limit && needed > limit->bytes) {
-        throw InputError(fmt::format(
-            "n = {} needs {} of memory for {} on this node, more than the {} that {}; {}",
-            grid.length(Axis::rank), bytes_text(needed), counted(ranks_on_node, "rank"),
-            bytes_text(limit->bytes), limit->source,
-            memory_advice(grid, ranks_on_node, limit->bytes)));
-    }
+MemoryNeed sweep_memory_need(const Grid& grid) {
+    return {fmt::format("n = {}", grid.length(Axis::rank)),
+            [&grid](int ranks) { return sweep_bytes(grid, ranks); },
+            [&grid](int ranks, double limit) { return memory_advice(grid, ranks, limit); }};
 }
 
 void require_sweep_memory(const Grid& grid, int ranks_on_node) {
-    check_memory(grid, ranks_on_node, node_memory_limit());
-    claim_blas_buffers(grid.job().threads);
-    check_memory(grid, 1, process_memory_limit());
+    require_memory(sweep_memory_need(grid), ranks_on_node, grid.job().threads);
 }
 
 }  // namespace structpca

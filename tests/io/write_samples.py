@@ -96,7 +96,7 @@ def market_samples():
     refused("long.mtx", banner + "2 2 1\n1 1 0.5\n2 2 1\n", "long.mtx:4: there are more")
     refused("both.mtx", banner + "2 2 2\n2 1 0.5\n1 2 0.5\n", "row 1, column 2 already")
     refused("from-0.mtx", banner + "2 2 1\n0 0 0.5\n", "row 0 is outside 1 to 2")
-    refused("huge.mtx", banner + "9999999 9999999 0\n", "GB")
+    refused("huge.mtx", banner + "9999999 9999999 0\n", "TB of memory")
     refused("complex.mtx", dumped(scipy.io.mmwrite, A + 1j), '"complex"')
 
 

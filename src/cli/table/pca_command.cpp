@@ -1,17 +1,13 @@
 #include <fmt/format.h>
 #include <omp.h>
 
-#include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 #include <limits>
-#include <thread>
 
 #include "cli/output_files.hpp"
 #include "cli/table/pca_report.hpp"
+#include "cli/table/pca_team.hpp"
 #include "cli/table/table_files.hpp"
-#include "io/hdf5/hdf5.hpp"
-#include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/blas.hpp"
 #include "support/input_error.hpp"
@@ -59,14 +55,8 @@ struct PcaRun {
     std::string threads_advice;
 };
 
-int default_table_threads(int processes_on_node) {
-    const int share = static_cast<int>(std::thread::hardware_concurrency()) / processes_on_node;
-    const bool chosen = std::getenv("OMP_NUM_THREADS") != nullptr;
-    return chosen ? omp_get_max_threads() : std::clamp(share, 1, omp_get_max_threads());
-}
-
 /// All that can be refused before the work starts.
-PcaRun prepare_pca(const CommandLine& line, bool writes, int processes_on_node) {
+PcaRun prepare_pca(const CommandLine& line, bool writes) {
     PcaRun run;
     run.input = line.operand();
     TablePcaOptions& options = run.options;
@@ -77,8 +67,8 @@ PcaRun prepare_pca(const CommandLine& line, bool writes, int processes_on_node) 
     if (line.has("genotypes") && (line.has("scale") || options.counts)) {
         throw InputError("--genotypes goes with neither --scale nor --counts");
     }
-    const auto threads = static_cast<int>(
-        line.integer("threads", 1, 4096).value_or(default_table_threads(processes_on_node)));
+    const auto threads =
+        static_cast<int>(line.integer("threads", 1, 4096).value_or(omp_get_max_threads()));
     use_threads(threads);
     pin_blas_threads(threads);
     if (line.has("threads")) {
@@ -101,12 +91,10 @@ PcaRun prepare_pca(const CommandLine& line, bool writes, int processes_on_node) 
     require_memory(table_pca_bytes(rows, columns, options),
                    fmt::format("{}: a table of {} x {}", run.input, rows, columns),
                    fmt::format("it grows as the square of the shorter side, so keep fewer {}",
-                               rows <= columns ? "rows" : "columns"),
-                   processes_on_node);
+                               rows <= columns ? "rows" : "columns"));
     return run;
 }
 
-/// The processes of a team all refuse a table alike.
 TablePca fit_table_file(const PcaRun& run) {
     ProgressLine bar;
     TablePcaOptions options = run.options;
@@ -156,61 +144,6 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
     }
 }
 
-/// Enough to tell that two processes have read different files under one name.
-std::string table_fingerprint(const TableValues& values) {
-    const auto hash = [](const auto* data, Index count) {
-        return std::hash<std::string_view>()(
-            {reinterpret_cast<const char*>(data), count * sizeof(*data)});
-    };
-    std::size_t contents = 0;
-    if (const auto* dense = std::get_if<Matrix>(&values)) {
-        contents = hash(dense->data(), dense->size());
-    } else if (const auto* sparse = std::get_if<SparseRows>(&values)) {
-        contents = hash(sparse->valuePtr(), sparse->nonZeros()) ^
-                   hash(sparse->innerIndexPtr(), sparse->nonZeros());
-    } else {
-        const auto& codes = std::get<PackedGenotypes>(values).codes;
-        contents = hash(codes.data(), std::ssize(codes));
-    }
-    const auto [rows, columns] = shape_of(view_of(values));
-    return fmt::format("{} {} {}", rows, columns, contents);
-}
-
-void run_pca_together(const CommandLine& line, const World& world) {
-    PcaRun run;
-    world.together([&] { run = prepare_pca(line, world.is_master(), world.ranks_on_node()); });
-    const std::string own = table_fingerprint(run.table.values);
-    const std::string first = world.first_text(own);
-    world.together([&] {
-        if (own != first) {
-            throw InputError(fmt::format("{} on {} is not the table that rank 0 has read",
-                                         run.input, world.host()));
-        }
-    });
-    if (const std::string advice = world.first_text(run.threads_advice);
-        world.is_master() && !advice.empty()) {
-        warn(advice);
-    }
-    run.options.team = {world.rank(), world.size(),
-                        [&world](std::span<double> values) { world.sum(values); }};
-    // Any other failure may be one rank's alone, and must abort those that wait for its sums.
-    TablePca findings;
-    std::string refusal;
-    try {
-        findings = fit_table_file(run);
-    } catch (const InputError& error) {
-        refusal = error.what();
-    }
-    world.together([&] {
-        if (!refusal.empty()) {
-            throw InputError(refusal);
-        }
-        if (world.is_master()) {
-            finish_pca(run, findings);
-        }
-    });
-}
-
 }  // namespace
 
 ExitStatus pca_command(const Arguments& arguments) {
@@ -218,27 +151,17 @@ ExitStatus pca_command(const Arguments& arguments) {
     if (!line) {
         return ExitStatus::done;
     }
-    // Starting MPI takes longer than a small table does.
-    if (!launched_with_others()) {
-        const PcaRun run = prepare_pca(*line, true, 1);
-        if (!run.threads_advice.empty()) {
-            warn(run.threads_advice);
+    return run_on_all_ranks([&](const Team& team) {
+        PcaRun run = prepare_pca(*line, team.member == 0);
+        require_one_table(team, run.input, run.table.values);
+        warn_once(team, run.threads_advice);
+        run.options.team = team;
+        const TablePca findings = fit_table_file(run);
+        wait_for_team(team);
+        if (team.member == 0) {
+            finish_pca(run, findings);
         }
-        finish_pca(run, fit_table_file(run));
-        return ExitStatus::done;
-    }
-    start_hdf5();
-    const World world;
-    try {
-        run_pca_together(*line, world);
-    } catch (const SweepEnded& end) {
-        if (world.is_master()) {
-            tell(fmt::format("error: {}", end.what()));
-        }
-        return end.reason() == SweepEnded::Reason::bad_input ? ExitStatus::bad_input
-                                                             : ExitStatus::failure;
-    }
-    return ExitStatus::done;
+    });
 }
 
 }  // namespace structpca

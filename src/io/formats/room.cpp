@@ -1,11 +1,10 @@
 #include "io/formats/room.hpp"
 
 #include <fmt/format.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
+#include "support/wording.hpp"
 
 namespace structpca {
 
@@ -13,16 +12,7 @@ void require_room(std::string_view origin, std::string_view what, double bytes) 
     if (bytes < 1e7) {
         return;  // Asking the system would take longer than reading the file.
     }
-    const auto physical = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-    MemoryLimit limit = memory_limit().value_or(MemoryLimit{physical, "is installed"});
-    if (rlimit cap{};
-        getrlimit(RLIMIT_AS, &cap) == 0 && static_cast<double>(cap.rlim_cur) < limit.bytes) {
-        limit = {static_cast<double>(cap.rlim_cur), "ulimit -v allows"};
-    }
-    if (bytes > limit.bytes) {
-        throw InputError(fmt::format("{}: {} needs {:.3g} GB, more than the {:.3g} GB that {}",
-                                     origin, what, bytes / 1e9, limit.bytes / 1e9, limit.source));
-    }
+    require_memory(bytes, fmt::format("{}: {}", origin, what), {}, /*threads=*/0);
 }
 
 void require_values(std::string_view origin, std::uint64_t rows, std::uint64_t columns) {
@@ -41,8 +31,8 @@ Eigen::MatrixXd allocate_matrix(std::string_view origin, std::uint64_t rows,
     try {
         return Eigen::MatrixXd(rows, columns);
     } catch (const std::bad_alloc&) {
-        throw InputError(fmt::format("{}: {} needs {:.3g} GB, more than this process may have",
-                                     origin, what, needed / 1e9));
+        throw InputError(fmt::format("{}: {} needs {} of memory, more than this process may have",
+                                     origin, what, bytes_text(needed)));
     }
 }
 
