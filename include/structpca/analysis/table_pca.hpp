@@ -83,11 +83,14 @@ enum class TableCaveat {
     few_rows,           ///< A component sits on a few rows.
     few_columns,        ///< A component sits on a few columns, or on one run of neighbours.
     follows_depth,      ///< A component follows the rows' total counts.
+    unlike_scales,      ///< Some columns vary far more than the others.
+    not_counts,         ///< What was taken for counts looks like logarithms.
 };
 
 struct TableWarning {
     TableCaveat caveat;
     std::string text;  ///< A whole sentence, which counts rows, columns and components from 1.
+    std::vector<Index> columns{};  ///< Those that it concerns, from 0.
 };
 
 /// Every array over columns has all the table's columns; a dropped one has loadings of 0. Each
@@ -173,6 +176,8 @@ struct ProjectedRows {
 
     /// For each row, the one of `FittedRows` that has the same values, or -1.
     std::vector<Index> fitted_row;
+
+    std::vector<TableWarning> warnings{};
 };
 
 /// Places new rows. Plain projection leaves these nearer the origin than the fitted rows, and more

@@ -29,6 +29,9 @@ constexpr double least_depth_share = 0.5;
 /// much of the spectrum.
 constexpr Index least_checked_eigenvalues = 50;
 
+/// A column of so many times the median deviation is a component by itself, in any table.
+constexpr double greatest_scale_ratio = 100;
+
 std::string so_many(Index count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -191,6 +194,26 @@ void warn_of_rank(bool capped, TablePca& result) {
     }
 }
 
+void warn_of_scales(const StandardTable& standard, TablePca& result) {
+    Vector sorted = standard.column_squares;
+    const Index middle = (sorted.size() - 1) / 2;
+    std::nth_element(sorted.begin(), sorted.begin() + middle, sorted.end());
+    const Vector ratios = standard.column_squares.cwiseSqrt() / std::sqrt(sorted[middle]);
+    Index loudest = 0;
+    if (ratios.maxCoeff(&loudest) <= greatest_scale_ratio) {
+        return;
+    }
+    const Index others = (ratios.array() > greatest_scale_ratio).count() - 1;
+    const Index column = standard.table.columns[loudest];
+    result.warnings.push_back(
+        {TableCaveat::unlike_scales,
+         fmt::format("Column {} varies {:.2g} times as much as the median column{}. Such columns "
+                     "decide the first components.",
+                     column + 1, ratios[loudest],
+                     others > 0 ? fmt::format(", and {} more over 100 times", others) : ""),
+         {column}});
+}
+
 void warn_of_gain(TablePca& result) {
     if (result.iterations == 0 && !result.equalised) {
         add_warning(result, TableCaveat::no_gain,
@@ -204,8 +227,26 @@ void warn_of_gain(TablePca& result) {
 
 }  // namespace
 
-void warn_of_input(const StandardTable& standard, TablePca& result) {
+std::optional<TableWarning> warning_of_logarithms(const PreparedTable& counts) {
+    const auto found = [&](Entries entries) {
+        return counts.transposed_times(Vector::Ones(counts.rows()), entries).sum() > 0;
+    };
+    if (!found(Entries::fractional) || found(Entries::large)) {
+        return std::nullopt;
+    }
+    return TableWarning{TableCaveat::not_counts,
+                        fmt::format("The values are not whole and none exceeds {}, so they may be "
+                                    "logarithms already. They were taken for counts all the same.",
+                                    greatest_logarithm)};
+}
+
+void warn_of_input(const StandardTable& standard, const TablePcaOptions& options,
+                   TablePca& result) {
     const PreparedTable& table = standard.table;
+    if (const auto warning = options.counts ? warning_of_logarithms(table) : std::nullopt) {
+        result.warnings.push_back(*warning);
+    }
+    warn_of_scales(standard, result);
     const Index filled = standard.missing_values - standard.empty_columns * table.rows();
     if (filled > 0) {
         add_warning(
@@ -230,9 +271,16 @@ void warn_of_input(const StandardTable& standard, TablePca& result) {
     }
 }
 
-void warn_of_findings(const StandardTable& standard, bool capped,
-                      const std::optional<BothSides<Vector>>& variances, TablePca& result) {
-    if (variances) {
+void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result) {
+    if (std::isnan(result.noise_edge)) {
+        add_warning(
+            result, TableCaveat::too_small,
+            fmt::format("The table has rank {}, and telling signal from noise takes {}: the scores "
+                        "are PCA's, and their reliability is unknown.",
+                        (result.singular_values.array() > 0).count(), fewest_eigenvalues_for_rank));
+        return;
+    }
+    if (const auto& variances = noise.variances) {
         add_warning(
             result, TableCaveat::uneven_noise,
             fmt::format("The noise looks uneven, up to {:.3g} times the mean variance in a row and "
@@ -240,7 +288,7 @@ void warn_of_findings(const StandardTable& standard, bool capped,
                         variances->rows.maxCoeff(), variances->columns.maxCoeff(),
                         result.equalised ? "and the scores come" : "comes"));
     }
-    warn_of_rank(capped, result);
+    warn_of_rank(noise.capped, result);
     if (result.rank > 0) {
         warn_of_gain(result);
     }

@@ -6,12 +6,18 @@
 /// What a user should know before trusting a table's components.
 namespace structpca {
 
-/// Adds the warnings on what was filled or dropped.
-void warn_of_input(const StandardTable& standard, TablePca& result);
+struct NoiseFindings {
+    bool capped = false;                         ///< The rank rule's.
+    std::optional<BothSides<Vector>> variances;  ///< Where the noise is uneven.
+};
 
-/// Adds the warnings on a finished result, of a table that was large enough to assess. `capped` is
-/// the rank rule's, and `variances` are given where the noise is uneven.
-void warn_of_findings(const StandardTable& standard, bool capped,
-                      const std::optional<BothSides<Vector>>& variances, TablePca& result);
+/// Adds the warnings on the table's values, and on what was filled or dropped.
+void warn_of_input(const StandardTable& standard, const TablePcaOptions& options, TablePca& result);
+
+/// Adds the warnings on a finished result.
+void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result);
+
+/// If a table that is taken for counts looks like their logarithms.
+std::optional<TableWarning> warning_of_logarithms(const PreparedTable& counts);
 
 }  // namespace structpca

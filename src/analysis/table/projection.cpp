@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "analysis/factors/mixture_prior.hpp"
-#include "analysis/table/prepared/standardise.hpp"
+#include "analysis/table/caveats.hpp"
 #include "numerics/matrix_product.hpp"
 
 namespace structpca {
@@ -111,6 +111,9 @@ void check_fitted_rows(const FittedRows& known, const TableProjection& fit) {
 /// A fitted row's plain projection is its PCA score, whatever file it is read from.
 void restore_fitted_rows(const FittedRows& known, const Matrix& plain, ProjectedRows& result) {
     const auto keys = known.pca_scores.col(0);
+    // A first component that dwarfs the others must not set their tolerance.
+    const Eigen::RowVectorXd tolerances =
+        1e4 * same_row_tolerance * known.pca_scores.cwiseAbs2().colwise().mean().cwiseSqrt();
     const double tolerance = same_row_tolerance * std::sqrt(keys.cwiseAbs2().mean());
     std::vector<Index> order(keys.size());
     std::iota(order.begin(), order.end(), 0);
@@ -122,7 +125,9 @@ void restore_fitted_rows(const FittedRows& known, const Matrix& plain, Projected
         });
         for (; place != order.end() && keys[*place] <= plain(i, 0) + tolerance; ++place) {
             // Weaker components are rounded more.
-            if ((known.pca_scores.row(*place) - plain.row(i)).norm() <= 1e4 * tolerance) {
+            const Eigen::RowVectorXd gaps =
+                (known.pca_scores.row(*place) - plain.row(i)).cwiseAbs();
+            if ((gaps.array() <= tolerances.array()).all()) {
                 result.fitted_row[i] = *place;
                 result.scores.row(i) = known.scores.row(*place);
                 break;
@@ -185,6 +190,9 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
     }
     for (Index i = 0; i < totals.size(); ++i) {
         result.coverage[i] = totals[i] > 0 ? result.coverage[i] : 0;
+    }
+    if (const auto warning = projection.counts ? warning_of_logarithms(prepared) : std::nullopt) {
+        result.warnings.push_back(*warning);
     }
     if (loadings.cols() > 0) {
         restore_fitted_rows(known, prepared.times(loadings), result);

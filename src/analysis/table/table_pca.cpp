@@ -11,6 +11,7 @@
 #include "analysis/factors/small_matrices.hpp"
 #include "analysis/table/caveats.hpp"
 #include "analysis/table/components.hpp"
+#include "analysis/table/dominant.hpp"
 #include "model/symmetric/reflector_basis.hpp"
 #include "numerics/matrix_product.hpp"
 
@@ -32,6 +33,9 @@ constexpr double equalising_squares = 3;
 
 /// Arrays of K numbers for each row and column: vectors, messages, fields and iterates.
 constexpr double factor_arrays = 20;
+
+/// Past this, sums of squares overflow or lose their digits.
+constexpr double greatest_table_squares = 1e280;
 
 void check_table_request(Index rows, Index columns, const TablePcaOptions& options) {
     if (rows < 2 || columns < 1) {
@@ -75,7 +79,8 @@ FactorOptions stage_options(const TablePcaOptions& options, std::string_view sta
 
 Vector padded_singular_values(const TableSvd& svd, Index count) {
     Vector values = Vector::Zero(count);
-    values.head(svd.count()) = svd.eigenvalues().cwiseSqrt();
+    const Index known = std::min(count, svd.count());
+    values.head(known) = svd.eigenvalues().head(known).cwiseSqrt();
     return values;
 }
 
@@ -88,6 +93,23 @@ double stray_share(TableSvd& plain, TableSvd& even, Index rank) {
     const Matrix cosines =
         product(raised_power(product(span.transpose(), span), 1e-12, -0.5), products);
     return 1 - cosines.colwise().squaredNorm().minCoeff();
+}
+
+/// The last of the first `count` components that columns share, from 1. One that is no more than
+/// its columns' own variances, as a level of a one-hot code is, does not count.
+Index last_shared_component(TableSvd& svd, Index count) {
+    const PreparedTable& table = svd.table();
+    const auto columns = static_cast<double>(table.cols());
+    // Independent columns reach an excess of 2 sqrt(p / n) by chance, and centring adds 1 / p.
+    const double least_excess = std::max(
+        3 / columns, std::min(0.1, std::sqrt(columns / static_cast<double>(table.rows())) / 2));
+    const Vector own =
+        product(svd.top(count).columns.cwiseAbs2().transpose(),
+                table.transposed_times(Vector::Ones(table.rows()), Entries::squares));
+    while (count > 0 && svd.eigenvalues()[count - 1] < (1 + least_excess) * own[count - 1]) {
+        --count;
+    }
+    return count;
 }
 
 /// The components of the candidate that won on held-out columns.
@@ -106,7 +128,7 @@ TableComponents winning_components(TableSvd& svd, Index denoised, const Verdict&
 }
 
 /// Fills in the scores, from the equalised table if it is given and does better than PCA.
-void denoise_table(SplitTable& plain, std::optional<SplitTable>& even,
+void denoise_table(SplitTable& plain, std::optional<SplitTable>& even, bool shared,
                    const TablePcaOptions& options, TablePca& result) {
     const PreparedTable& table = plain.whole().table();
     const Index denoised =
@@ -116,7 +138,7 @@ void denoise_table(SplitTable& plain, std::optional<SplitTable>& even,
                                                 spare_components),
                   plain.whole().count() / 3});
     const FactorOptions trial_options = stage_options(options, "testing on held-out columns");
-    if (even) {
+    if (even && shared) {
         const PreparedTable& even_table = even->whole().table();
         const Matrix baseline = even_table.row_factor.asDiagonal() * plain.trial_span(denoised);
         const Verdict verdict =
@@ -130,34 +152,28 @@ void denoise_table(SplitTable& plain, std::optional<SplitTable>& even,
         even.reset();
     }
     const Verdict verdict =
-        try_on_held_out(plain.trial(), plain.held_out(), denoised, trial_options);
+        shared ? try_on_held_out(plain.trial(), plain.held_out(), denoised, trial_options)
+               : Verdict();
     report_components(winning_components(plain.whole(), denoised, verdict, options, result), table,
                       result);
 }
 
-void report_plain_pca(TableSvd& svd, const StandardTable& standard, TablePca& result) {
+void report_plain_pca(TableSvd& svd, TablePca& result) {
     TableComponents components = singular_components(svd, result.rank);
     result.pca_scores = components.vectors.rows;
     result.pca_loadings = svd.table().to_source_columns(components.vectors.columns);
-    result.explained_variance_ratio =
-        result.singular_values.head(result.rank).cwiseAbs2() / standard.column_squares.sum();
     report_components(std::move(components), svd.table(), result);
 }
 
-void analyse_small_table(TableSvd& svd, const StandardTable& standard,
-                         const TablePcaOptions& options, TablePca& result) {
-    result.rank = options.rank.value_or(std::max(svd.count(), options.least_rank));
+void analyse_small_table(TableSvd& svd, const TablePcaOptions& options, TablePca& result) {
+    result.rank = options.rank.value_or(
+        std::max((result.singular_values.array() > 0).count(), options.least_rank));
     result.noise_edge = std::numeric_limits<double>::quiet_NaN();
-    report_plain_pca(svd, standard, result);
-    result.warnings.push_back(
-        {TableCaveat::too_small,
-         fmt::format("The table has rank {}, and telling signal from noise takes {}: the scores "
-                     "are PCA's, and their reliability is unknown.",
-                     svd.count(), fewest_eigenvalues_for_rank)});
+    report_plain_pca(svd, result);
 }
 
-void analyse_table(SplitTable& plain, const StandardTable& standard, const TablePcaOptions& options,
-                   TablePca& result) {
+NoiseFindings analyse_table(SplitTable& plain, const StandardTable& standard,
+                            const TablePcaOptions& options, TablePca& result) {
     std::optional<BothSides<Vector>> variances;
     if (options.equalise) {
         variances = find_uneven_noise(plain.whole(), standard.column_squares);
@@ -172,25 +188,31 @@ void analyse_table(SplitTable& plain, const StandardTable& standard, const Table
     }
     TableSvd& judged = even ? even->whole() : plain.whole();
     const RankChoice distant = find_distant_rank(judged.eigenvalues());
-    const RankChoice choice =
-        distant.capped ? RankChoice{greatest_rank_tried(judged.count()), distant.edge, true}
-                       : choose_rank(judged.eigenvalues());
+    RankChoice choice = distant.capped
+                            ? RankChoice{greatest_rank_tried(judged.count()), distant.edge, true}
+                            : choose_rank(judged.eigenvalues());
     result.rank_values = padded_singular_values(judged, result.singular_values.size());
     result.detected_rank = std::max(choice.rank, distant.rank);
+    if (const Index shared = last_shared_component(judged, result.detected_rank);
+        shared < result.detected_rank) {
+        result.detected_rank = shared;
+        choice = {std::min(shared, choice.rank), judged.eigenvalues()[shared], false};
+    }
     result.noise_edge = std::sqrt(std::max(choice.edge, 0.0));
     result.rank = options.rank.value_or(std::max(choice.rank, options.least_rank));
-    report_plain_pca(plain.whole(), standard, result);
+    report_plain_pca(plain.whole(), result);
 
     if (result.rank > 0) {
         const Index real = std::min({result.rank, choice.rank, plain.whole().count()});
         const double stray = even && real > 0 ? stray_share(plain.whole(), judged, real) : 1;
+        const bool shared = real > 0 || last_shared_component(judged, 1) > 0;
         if (result.rank + 2 * spare_components > judged.count() || stray <= greatest_stray_share) {
             even.reset();
         }
-        denoise_table(plain, even, options, result);
+        denoise_table(plain, even, shared, options, result);
     }
     // Past those that were modelled, a component that stands clear is of unknown reliability.
-    for (Index c = 0; c < std::min(result.rank, distant.rank); ++c) {
+    for (Index c = 0; distant.capped && c < std::min(result.rank, result.detected_rank); ++c) {
         if (result.reliability[c] == 0) {
             result.reliability[c] = result.pca_reliability[c] =
                 std::numeric_limits<double>::quiet_NaN();
@@ -203,7 +225,53 @@ void analyse_table(SplitTable& plain, const StandardTable& standard, const Table
             result.reliability[c] = result.pca_reliability[c] = 0;
         }
     }
-    warn_of_findings(standard, choice.capped, variances, result);
+    return {choice.capped, std::move(variances)};
+}
+
+/// All but the warnings, and how the columns were prepared.
+NoiseFindings find_components(const StandardTable& standard, Index spectrum_size,
+                              const TablePcaOptions& options, TablePca& result) {
+    const PreparedTable& table = standard.table;
+    std::optional<SplitTable> plain(std::in_place, table, options);
+    std::optional<DominantSplit> split;
+    const Index dominant = count_dominant(plain->whole(), spectrum_size);
+    if (dominant > 0) {
+        const double bytes = sizeof(double) * static_cast<double>(table.rows() * table.cols());
+        if (!(bytes + table_pca_bytes(table.rows(), table.cols()) <= options.memory_limit)) {
+            throw std::invalid_argument(fmt::format(
+                "its first {} components dwarf the others, and taking them out needs {:.3g} GB "
+                "more memory; bring the columns to like scales",
+                dominant, bytes / 1e9));
+        }
+        split = split_dominant(plain->whole(), dominant);
+    }
+    if (!split) {
+        result.singular_values = result.rank_values =
+            padded_singular_values(plain->whole(), spectrum_size);
+        if (plain->whole().count() >= fewest_eigenvalues_for_rank) {
+            return analyse_table(*plain, standard, options, result);
+        }
+        analyse_small_table(plain->whole(), options, result);
+        return {};
+    }
+    plain.reset();
+    TablePcaOptions rest = options;
+    rest.counts = false;
+    rest.scaling = ColumnScaling::none;
+    rest.least_rank = std::max<Index>(options.least_rank - dominant, 0);
+    const Index reported = std::min(dominant, options.rank.value_or(dominant));
+    if (options.rank) {
+        rest.rank = *options.rank - reported;
+    }
+    NoiseFindings noise = find_components(
+        standardise(DenseView{table.rows(), table.cols(), split->rest.data(), 1, table.rows()},
+                    rest),
+        spectrum_size - dominant, rest, result);
+    prepend_dominant(*split, reported, result);
+    for (Matrix* by_column : {&result.loadings, &result.pca_loadings, &result.projection.weights}) {
+        *by_column = table.to_source_columns(*by_column);
+    }
+    return noise;
 }
 
 void finish_projection(const StandardTable& standard, const TablePcaOptions& options,
@@ -241,19 +309,19 @@ TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
     check_table_request(rows, columns, options);
     report_stage(options, "centring");
     const StandardTable standard = standardise(table, options);
+    const double squares = standard.column_squares.sum();
+    if (!(squares < greatest_table_squares && squares > 1 / greatest_table_squares)) {
+        throw std::invalid_argument(fmt::format(
+            "its sum of squares, {:.3g}, is outside [1e-280, 1e280]; change its unit", squares));
+    }
     TablePca result;
     result.missing_values = standard.missing_values;
     result.dropped_columns = columns - standard.table.cols();
-    warn_of_input(standard, result);
-
-    SplitTable plain(standard.table, options);
-    result.singular_values = padded_singular_values(plain.whole(), std::min(rows, columns));
-    result.rank_values = result.singular_values;
-    if (plain.whole().count() < fewest_eigenvalues_for_rank) {
-        analyse_small_table(plain.whole(), standard, options, result);
-    } else {
-        analyse_table(plain, standard, options, result);
-    }
+    const NoiseFindings noise = find_components(standard, std::min(rows, columns), options, result);
+    result.explained_variance_ratio =
+        result.singular_values.head(result.rank).cwiseAbs2() / squares;
+    warn_of_input(standard, options, result);
+    warn_of_findings(standard, noise, result);
     finish_projection(standard, options, result.projection);
     return result;
 }

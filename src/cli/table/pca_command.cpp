@@ -117,7 +117,7 @@ TablePca fit_table_file(const PcaRun& run) {
 void finish_pca(const PcaRun& run, const TablePca& findings) {
     std::vector<std::string> warnings = run.table.notes;
     for (const TableWarning& warning : findings.warnings) {
-        warnings.push_back(warning.text);
+        warnings.push_back(warning_with_remedy(warning, run.table.column_labels));
     }
     if (run.output.format == ScoresOutput::Format::hdf5) {
         Record record = record_of(findings);

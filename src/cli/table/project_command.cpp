@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "cli/output_files.hpp"
+#include "cli/table/pca_report.hpp"
 #include "cli/table/table_files.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
@@ -81,6 +82,9 @@ ExitStatus project_command(const Arguments& arguments) {
     } catch (const std::invalid_argument& error) {
         throw InputError(
             fmt::format("cannot place {} on {}: {}", input, line->operand(), error.what()));
+    }
+    for (const TableWarning& warning : placed.warnings) {
+        notes.push_back(warning_with_remedy(warning, table.column_labels));
     }
     note_doubtful_rows(fit, table, placed, notes);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <vector>
 
@@ -12,9 +13,22 @@ namespace structpca {
 enum class Entries {
     values,
     squares,
-    missing,   ///< 1 where the source has no value, else 0, whatever the factors.
-    negative,  ///< Likewise where the source is under 0.
+    missing,     ///< 1 where the source has no value, else 0, whatever the factors.
+    negative,    ///< Likewise where the source is under 0,
+    fractional,  ///< or no whole number,
+    large,       ///< or over `greatest_logarithm`.
 };
+
+/// No table of logarithms of counts reaches this, even in base 2.
+inline constexpr double greatest_logarithm = 25;
+
+/// For the kinds of entry that are 0 or 1.
+inline bool is_marked(Entries entries, double value) {
+    return entries == Entries::missing    ? std::isnan(value)
+           : entries == Entries::negative ? value < 0
+           : entries == Entries::large    ? value > greatest_logarithm
+                                          : std::floor(value) < value;
+}
 
 /// A user's table as the method sees it, which is never stored. With x the source's entry, taken to
 /// ln(1 + count_factor_i x) if it is a count and to fill_j if it is missing, entry (i, j) is

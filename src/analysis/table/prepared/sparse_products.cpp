@@ -23,9 +23,9 @@ void departures_of_row(const PreparedTable& table, Index row, Entries entries, d
     const Index count = view.starts[row + 1] - view.starts[row];
     const double* stored = view.values + view.starts[row];
     const int* columns = view.indices + view.starts[row];
-    if (entries == Entries::missing || entries == Entries::negative) {
+    if (entries >= Entries::missing) {
         for (Index n = 0; n < count; ++n) {
-            out[n] = (entries == Entries::missing ? std::isnan(stored[n]) : stored[n] < 0) ? 1 : 0;
+            out[n] = is_marked(entries, stored[n]) ? 1 : 0;
         }
         return;
     }

@@ -78,11 +78,10 @@ void scatter_sparse_rows(const SparseView& view, const Tile& tile, const Index* 
 void prepare_column(const PreparedTable& table, const Tile& tile, Index column, Entries entries,
                     double* values) {
     const Index rows = tile.rows;
-    if (entries == Entries::missing || entries == Entries::negative) {
-        const bool missing = entries == Entries::missing;
+    if (entries >= Entries::missing) {
 #pragma omp simd
         for (Index i = 0; i < rows; ++i) {
-            values[i] = (missing ? std::isnan(values[i]) : values[i] < 0) ? 1.0 : 0.0;
+            values[i] = is_marked(entries, values[i]) ? 1.0 : 0.0;
         }
         return;
     }
