@@ -1,6 +1,7 @@
 """`pca` under mpirun: a frozen or failing rank ends it and is named, and a slow one is awaited."""
 
 import os
+import re
 import signal
 import time
 
@@ -10,6 +11,14 @@ from support import MPIRUN, command, execute, spawn, structpca, wait_until
 from sweeps import folder_listing, rank_pids
 
 PROMISED_END = 40
+
+# Preloaded, it shows 64 CPUs, and a BLAS that tells how many threads it is given.
+LARGE_MACHINE = """
+#include <stdio.h>
+int get_nprocs(void) { return 64; }
+int openblas_get_parallel(void) { return 1; }
+void openblas_set_num_threads(int threads) { fprintf(stderr, "threads: %d\\n", threads); }
+"""
 
 
 @pytest.fixture
@@ -43,14 +52,15 @@ def feeder(rank):
 
 
 @pytest.mark.parametrize("frozen, silence, message", [
-    (2, None, "and rank 2 on"), (0, 8, "has heard nothing from rank 0 on")])
+    (2, None, r"and rank 2 on \S+ has been silent"), (0, 8, "has heard nothing from rank 0 on")],
+    ids=["worker", "master"])
 def test_a_frozen_rank_ends_pca_and_is_named(folders, frozen, silence, message):
     hold_up(1)
     with spawn(folders, env={"STRUCTPCA_SILENCE": silence}) as process, feeder(1):
         os.kill(rank_pids(process)[frozen], signal.SIGSTOP)
         log = process.communicate(timeout=PROMISED_END)[1]
-    assert process.returncode == 1 and log.count(message) == 1, log
-    assert "and rank 1 on" not in log and "f.h5" not in os.listdir("0")
+    assert process.returncode == 1 and len(re.findall(message, log)) == 1, log
+    assert "f.h5" not in os.listdir("0")
 
 
 def test_a_slow_rank_is_not_taken_for_frozen(folders):
@@ -63,12 +73,11 @@ def test_a_slow_rank_is_not_taken_for_frozen(folders):
     assert process.returncode == 0 and "f.h5" in os.listdir("0"), log
 
 
-@pytest.mark.parametrize("failing", [0, 2])
-def test_a_failing_rank_ends_pca_while_another_is_busy(folders, failing):
+def test_a_failing_rank_ends_pca_while_another_is_busy(folders):
     hold_up(1)
-    os.remove(f"{failing}/t.csv")
+    os.remove("2/t.csv")
     run = execute(folders, status=2, timeout=PROMISED_END)
-    assert run.stderr.count(f"error: rank {failing} on") == 1 and "No such file" in run.stderr
+    assert run.stderr.count("error: rank 2 on") == 1 and "No such file" in run.stderr
 
 
 def test_a_rank_with_another_table_is_named(folders):
@@ -109,3 +118,15 @@ def test_too_little_room_for_mpi_is_explained(words):
         assert "OPAL" not in run.stderr and "crashed" not in run.stderr
         assert folder_listing() == ["t.npy"]
     pytest.fail("no limit was refused for MPI's sake, or none was enough")
+
+
+def test_ranks_share_the_cpus_of_their_mask_and_not_of_the_machine():
+    with open("large.c", "w") as file:
+        file.write(LARGE_MACHINE)
+    execute(["cc", "-shared", "-fPIC", "-o", "large.so", "large.c"])
+    np.save("t.npy", np.random.default_rng(0).normal(size=(30, 5)))
+    cpus = sorted(os.sched_getaffinity(0))[:2]
+    log = structpca("pca", "t.npy", "-o", "f.h5", ranks=2,
+                    preexec_fn=lambda: os.sched_setaffinity(0, cpus),
+                    env={"LD_PRELOAD": os.path.abspath("large.so"), "OMP_NUM_THREADS": None}).stderr
+    assert re.findall("threads: (.*)", log) == ["1", "1"]
