@@ -4,8 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <cmath>
+#include <stdexcept>
+#include <variant>
 
 #include "job/job_keys.hpp"
+#include "structpca/model/instance.hpp"
+#include "structpca/model/rectangular/rectangular_instance.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
@@ -33,6 +37,33 @@ std::string below_mmse_note(const Job& job) {
            "keep\n"
            "some of it; start = spectral gives them none.";
 }
+
+/// Whether independent eigenvalues move this line's mean away from the true ensemble's, and the
+/// job could have that ensemble. They do within a few times n^(-1/3) of the threshold.
+bool spectrum_matters(const Job& job, const SummaryLine& line) {
+    if (job.plan.sampling.spectrum != SpectrumKind::iid || line.trials == 0) {
+        return false;
+    }
+    const std::int64_t n = job.sizes[line.at[Axis::n]];
+    const auto matters = [&](const auto& noise) {
+        const double distance = std::abs(job.snrs[line.at[Axis::snr]] / noise.threshold() - 1);
+        if (!(distance * std::cbrt(static_cast<double>(n)) < 2) && !line.below_mmse(n)) {
+            return false;
+        }
+        try {
+            check_sampling({.spectrum = SpectrumKind::trace, .data = nullptr}, noise, n);
+        } catch (const std::invalid_argument&) {
+            return false;
+        }
+        return true;
+    };
+    return std::visit(matters, job.noises[line.at[Axis::noise]]);
+}
+
+constexpr const char* independent_spectrum_note =
+    "the noise's eigenvalues are independent draws from their limiting law (spectrum = iid).\n"
+    "Near the threshold or at a small n, that flatters the estimators. spectrum = trace gives the\n"
+    "ensemble's own, which for wigner and white noise are those of independent Gaussian entries.";
 
 std::string mismatch_note(const Job& job, bool no_outlier) {
     std::vector<std::string> entries;
@@ -62,6 +93,7 @@ void SummaryNotes::add(std::span<const SummaryLine> point) {
     for (const SummaryLine& line : point) {
         far_ += line.far_from_prediction() ? 1 : 0;
         below_mmse_ = below_mmse_ || line.below_mmse(job_.sizes[line.at[Axis::n]]);
+        spectrum_matters_ = spectrum_matters_ || spectrum_matters(job_, line);
         no_outlier_ = no_outlier_ || line.count(Status::no_outlier) > 0;
         if (line.count(Status::collapsed) == 0) {
             continue;
@@ -133,6 +165,7 @@ std::vector<std::string> SummaryNotes::texts() const {
         notes.push_back(collapse_text(cause.first, cause.second, found));
     }
     notes.push_back(below_mmse_ ? below_mmse_note(job_) : "");
+    notes.emplace_back(spectrum_matters_ ? independent_spectrum_note : "");
     std::erase(notes, "");
     return notes;
 }

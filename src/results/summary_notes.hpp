@@ -36,6 +36,7 @@ class SummaryNotes {
     std::int64_t far_ = 0;
     bool below_mmse_ = false;
     bool no_outlier_ = false;
+    bool spectrum_matters_ = false;
 };
 
 }  // namespace structpca

@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "model/laws/arguments.hpp"
+#include "model/laws/label.hpp"
 #include "model/rectangular/spiked_diagonal.hpp"
+#include "model/rectangular/white_spectrum.hpp"
 #include "numerics/lapack.hpp"
 #include "numerics/matrix_product.hpp"
 #include "numerics/vectors/columns.hpp"
@@ -19,6 +21,9 @@ namespace {
 
 Vector draw_singular_values(const RectangularNoise& noise, Index n, SpectrumKind kind,
                             RandomStream random) {
+    if (kind == SpectrumKind::trace) {
+        return draw_white_spectrum(n, noise.columns(n), random);
+    }
     Vector spectrum = long_vector(n);
     const std::span<double> values(spectrum.data(), n);
     if (kind == SpectrumKind::iid) {
@@ -69,9 +74,12 @@ void check_sampling(const Sampling& sampling, const RectangularNoise& noise, Ind
         throw std::invalid_argument(
             fmt::format("{} is rectangular, and needs basis = haar or haar-dense", noise.label()));
     }
-    if (sampling.spectrum == SpectrumKind::trace) {
+    if (sampling.spectrum == SpectrumKind::trace &&
+        noise.label() != Label{"white", {{noise.ratio()}}}.text()) {
         throw std::invalid_argument(
-            fmt::format("{} is rectangular, and needs spectrum = iid or quantile", noise.label()));
+            fmt::format("{} needs spectrum = iid or quantile; of the rectangular noises, only "
+                        "white has trace",
+                        noise.label()));
     }
 }
 
