@@ -104,9 +104,24 @@ std::optional<Order> polished(const SpikedModel& model, Order order, int patienc
     return std::nullopt;
 }
 
+/// (P7) in docs/method/replica.md: the posterior condenses on Y's top eigenvector.
+double mismatched_mse_on_sphere(const SpikedModel& model) {
+    const std::optional<Outlier> top = model.noise.outlier(model.snr);
+    const double product = model.snr * std::max(model.snr, model.noise.threshold());
+    if (product <= 1) {
+        return 0.5;
+    }
+    const double variance = 1 / product;  // 1 - q
+    return variance * variance / 2 + (1 - variance) * (top ? top->miss : 1);
+}
+
 }  // namespace
 
 double mismatched_mse(const SpikedModel& model) {
+    // Its entries have the law of `gaussian`, so only the name tells the two apart.
+    if (model.prior.label() == "spherical") {
+        return mismatched_mse_on_sphere(model);
+    }
     // Iteration picks the branch but crawls near a threshold, so Newton's method is tried from
     // ever closer. The damping cures the oscillation of the estimate's scale.
     Order order = mismatched_averages(model, Order(1, 1, 0)).order;

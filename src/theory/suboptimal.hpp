@@ -11,7 +11,8 @@ namespace structpca {
 double fan_mse(const SpikedModel& model);
 
 /// The replica-symmetric MSE of a posterior that takes the noise for Wigner's, at the solution that
-/// damped iteration reaches from perfect recovery. NaN if there is none within R's domain.
+/// damped iteration reaches from perfect recovery. NaN if there is none within R's domain. For the
+/// prior `spherical`, the posterior keeps to the sphere, and has a closed form.
 double mismatched_mse(const SpikedModel& model);
 
 }  // namespace structpca
