@@ -85,10 +85,11 @@ Limits limits(const SpikedModel& model) {
         result.mismatched_mse = mismatched_mse(model);
     }
     if (outliers.size() > 1 && is_gaussian(model.prior)) {
-        // The posterior mean of x x^T is the sum of omega v v^T over the outliers.
+        // The posterior mean of x x^T is the sum of omega v v^T over the outliers, which
+        // is as easy to compute as PCA.
         result.overlap = std::sqrt(squares);
         result.mmse = result.pca_mse - (squares - result.best_overlap * result.best_overlap) / 2;
-        result.algorithmic_mse = result.pca_mse;
+        result.algorithmic_mse = result.mmse;
     }
     return result;
 }

@@ -155,3 +155,13 @@ def test_long_labels_stay_text_on_the_page_and_apart(sweeps, kind):
 def test_a_figure_that_the_file_cannot_give_is_refused(sweeps, name, options, message):
     with pytest.raises(structpca.InputError, match=message):
         structpca.plot(sweeps[name], **options)
+
+
+def test_the_double_well_has_no_hard_phase_for_a_gaussian_prior():
+    support.structpca("theory", "--noise", "polynomial:0:{-6,-3}:0:1", "--prior", "gaussian",
+                      "--snr", "0.05,1.5", "--estimator", "pca", "-o", "wells.h5")
+    data = structpca.load("wells.h5")
+    [panel] = structpca.plot(data, kind="phase").axes
+    for slope, first in zip((-6, -3), data["first_threshold"].values):
+        assert phases(panel, slope) == {"impossible": pytest.approx((0.05, first)),
+                                        "easy": pytest.approx((first, 1.5))}
