@@ -27,9 +27,19 @@ class Audit {
     /// script measures what sound and lost runs keep.
     static constexpr double collapse_share = 0.5;
 
-    /// `top` is the top eigenvector in the signal's coordinates, and must outlive the audit. Unless
-    /// it is the run's outlier, no run is refuted.
-    Audit(const Opening& opening, const Vector& top);
+    /// `top` is the top eigenvector in the signal's coordinates. It and `model` must outlive the
+    /// audit. Unless it is the run's outlier, `refutes` is false. `model` is the one that the run
+    /// was told.
+    Audit(const SpikedModel& model, const Opening& opening, const Vector& top);
+
+    /// The power that several outliers promise together from the second iterate on; else 0.
+    double promised_power() const { return promised_power_; }
+
+    /// With several outliers, whether a field is far likelier to be Gaussian than to be the prior's
+    /// at this strength. It is when their signs were joined by chance. Where N is too small for the
+    /// spectral start, (N5), and every outlier is weak, the field must be far likelier to be the
+    /// prior's.
+    bool lacks_signal(const ConstVectorRef& field, double strength) const;
 
     /// v . f^0 / (N sqrt(omega)), which is alpha if v is an innovation.
     double reading(const ConstVectorRef& vector) const;
@@ -38,7 +48,10 @@ class Audit {
     bool refutes(const RunBelief& belief, double of_field, double of_mean) const;
 
   private:
+    const Prior& prior_;
     const Vector& top_;
+    double promised_power_ = 0;
+    double least_evidence_ = 0;
     double factor_ = 0;  ///< (N omega)^-1/2, or 0 without the outlier.
     double error_ = 0;   ///< The standard error of a reading, for a vector of power 1.
 };

@@ -91,6 +91,7 @@ class Lockstep {
         const std::span<double> entries(field.data(), field.size());
         estimate.variance.resize(options_.keep_variances ? field.size() : 0);
         const double field_reading = audit_.reading(field);
+        const bool empty = iteration > 0 && audit_.lacks_signal(field, runner.strength);
         runner.variance =
             prior_.denoise(entries, runner.strength, entries,
                            {estimate.variance.data(), std::size_t(estimate.variance.size())});
@@ -103,14 +104,16 @@ class Lockstep {
                                             : std::numeric_limits<double>::infinity();
         assign_scaled(estimate.mean, 1, field);
         estimate.strength = runner.strength;
-        runner.peak_power = std::max(runner.peak_power, power);
+        runner.peak_power =
+            std::max({runner.peak_power, power, iteration > 0 ? audit_.promised_power() : 0});
         const bool overconfident = audit_.refutes({runner.strength, runner.variance, power},
                                                   field_reading, audit_.reading(field));
-        if (overconfident ||
+        if (overconfident || empty ||
             power < Audit::collapse_share * runner.peak_power - options_.tolerance) {
             estimate.status = Status::collapsed;
         } else {
-            estimate.status = change < options_.tolerance ? Status::converged : Status::moving;
+            const bool at_rest = change < options_.tolerance && runner.recursion->resolved();
+            estimate.status = at_rest ? Status::converged : Status::moving;
         }
         if (options_.on_iteration) {
             options_.on_iteration(runner.place, iteration, estimate.mean);
@@ -150,8 +153,8 @@ void check_run(const Observation& observation, const SpikedModel& model,
     }
 }
 
-void run_iterative(Observation& observation, const Opening& opening, const Vector& top,
-                   std::span<const MethodInfo> list, const RunOptions& options,
+void run_iterative(Observation& observation, const SpikedModel& model, const Opening& opening,
+                   const Vector& top, std::span<const MethodInfo> list, const RunOptions& options,
                    std::vector<Estimate>& estimates) {
     const bool uninformed = opening.kind == Opening::Kind::prior_mean;
     std::vector<Runner> runners;
@@ -171,7 +174,7 @@ void run_iterative(Observation& observation, const Opening& opening, const Vecto
                                                     options.schedule)});
         }
     }
-    const Audit audit(opening, top);
+    const Audit audit(model, opening, top);
     Lockstep(observation, opening.model.prior, audit, options, std::move(runners), estimates).run();
     for (std::size_t place = 0; uninformed && place < list.size(); ++place) {
         if (iterates(list[place])) {
@@ -190,8 +193,8 @@ std::vector<Estimate> run_in_lockstep(Observation& observation, const SpikedMode
     top = observation.top().vector;
     observation.to_signal(top);
     if (std::any_of(list.begin(), list.end(), iterates)) {
-        run_iterative(observation, choose_opening(observation, model, options, top), top, list,
-                      options, estimates);
+        run_iterative(observation, model, choose_opening(observation, model, options, top), top,
+                      list, options, estimates);
     }
     for (std::size_t place = 0; place < list.size(); ++place) {
         if (iterates(list[place])) {

@@ -37,6 +37,7 @@ class Oamp final : public Recursion {
     }
 
     double next_field(VectorRef field) override {
+        resolved_ = true;
         if (opening_.outlier && belief_.kappa > least_kappa) {
             check_message_quality(*opening_.outlier);
         }
@@ -57,6 +58,8 @@ class Oamp final : public Recursion {
         belief_ = form_message(message_[0], {estimate, variance, strength_}, opening_.model.prior,
                                opening_.outlier.has_value(), tuning_);
     }
+
+    bool resolved() const override { return resolved_; }
 
   private:
     /// The scalar recursion credits v with the squared cosine kappa / (kappa + chi). Near the
@@ -101,8 +104,9 @@ class Oamp final : public Recursion {
             value[0] =
                 filter(within ? noise.phi(snr, y) : std::pow(1 - snr * noise.stieltjes(y), 2));
         };
-        apply_spectral_functions(bulk_product(), filter_at, message_[0],
-                                 tuning_.lanczos_tolerance(strength_), field);
+        const double error = apply_spectral_functions(bulk_product(), filter_at, message_[0],
+                                                      tuning_.lanczos_tolerance(strength_), field);
+        resolved_ = tuning_.resolves(error, strength_);
         assign_sum(field, 1, field, at_anchor * dot(anchor_.vector, message_[0]), anchor_.vector);
     }
 
@@ -138,6 +142,7 @@ class Oamp final : public Recursion {
     Belief belief_;
     Index probed_terms_ = 0;
     bool spills_ = false;
+    bool resolved_ = true;
 };
 
 std::unique_ptr<Recursion> start_oamp(const Observation& observation, const Opening& opening,

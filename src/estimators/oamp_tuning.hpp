@@ -18,6 +18,10 @@ struct OampTuning {
     /// The error that the Lanczos method may leave in a field, as a share of the field's own noise.
     double lanczos_error = 1e-2;
 
+    /// Where its steps run out, a run with a greater share than this is not called converged.
+    /// This one adds under a tenth to the variance of the field's noise.
+    double tolerated_lanczos_error = 0.3;
+
     /// How many standard errors above its measured quality a message is still believed. With fewer,
     /// sound runs are held back a little; with more, runs near the threshold grow overconfident.
     double credited_errors = 1;
@@ -25,6 +29,11 @@ struct OampTuning {
     /// That error as a share of the whole field, whose norm is sqrt(1 + s) times its noise's.
     double lanczos_tolerance(double strength) const {
         return lanczos_error / std::sqrt(1 + strength);
+    }
+
+    /// Whether a field with this error, as a share of the whole, can still be trusted.
+    bool resolves(double error, double strength) const {
+        return error * std::sqrt(1 + strength) <= tolerated_lanczos_error;
     }
 
     /// (O6): the greatest squared cosine with the signal to credit a message with. `cosine` is its

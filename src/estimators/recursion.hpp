@@ -16,6 +16,9 @@ class Recursion {
 
     /// Takes the posterior mean of that field, and the mean posterior variance.
     virtual void accept(const ConstVectorRef& estimate, double variance) = 0;
+
+    /// False if the last field's solver stopped well short of its accuracy.
+    virtual bool resolved() const { return true; }
 };
 
 /// Scales a field to the power s^2 + s that it should have, and returns the factor. This keeps

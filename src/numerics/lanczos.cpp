@@ -126,7 +126,13 @@ class LanczosWalk {
     std::vector<double> off_diagonal_;
 };
 
-Matrix converged_coordinates(LanczosWalk& walk, const SpectralValues& functions, double tolerance,
+/// A result in the walk's basis, and the share by which the last steps changed it.
+struct WalkResult {
+    Matrix coordinates;
+    double error = 0;
+};
+
+WalkResult walk_to_tolerance(LanczosWalk& walk, const SpectralValues& functions, double tolerance,
                              Index count) {
     Matrix last(0, count);
     for (Index target = 6; walk.start_norm() != 0; target += target / 2) {
@@ -135,11 +141,12 @@ Matrix converged_coordinates(LanczosWalk& walk, const SpectralValues& functions,
         Matrix change = next;
         change.topRows(last.rows()) -= last;
         last = std::move(next);
-        if (!(change.norm() > tolerance * last.norm()) || !open || target >= most_lanczos_steps) {
-            break;
+        const double error = open && change.norm() > 0 ? change.norm() / last.norm() : 0;
+        if (!(error > tolerance) || target >= most_lanczos_steps) {
+            return {std::move(last), error};
         }
     }
-    return last;
+    return {std::move(last), 0};
 }
 
 }  // namespace
@@ -149,18 +156,19 @@ Index lanczos_vectors(Index size) {
     return std::clamp<Index>(most_kept_numbers / size, 3, most_lanczos_steps + 1);
 }
 
-void apply_spectral_functions(const DeflatedProduct& product, const SpectralValues& functions,
-                              const ConstVectorRef& in, double tolerance, MatrixRef out) {
+double apply_spectral_functions(const DeflatedProduct& product, const SpectralValues& functions,
+                                const ConstVectorRef& in, double tolerance, MatrixRef out) {
     out.setZero();
-    Matrix coordinates;
+    WalkResult result;
+    const Matrix& coordinates = result.coordinates;
     {
         LanczosWalk walk(product, in, lanczos_vectors(in.size()));
-        coordinates = converged_coordinates(walk, functions, tolerance, out.cols());
+        result = walk_to_tolerance(walk, functions, tolerance, out.cols());
         if (walk.complete()) {
             for (Index j = 0; j < out.cols() && walk.steps() > 0; ++j) {
                 add_combination(out.col(j), walk.basis(), coordinates.col(j));
             }
-            return;
+            return result.error;
         }
     }
     LanczosWalk again(product, in);
@@ -170,6 +178,7 @@ void apply_spectral_functions(const DeflatedProduct& product, const SpectralValu
             assign_sum(out.col(j), 1, out.col(j), coordinates(k, j), again.current());
         }
     }
+    return result.error;
 }
 
 double farthest_ritz_value(const DeflatedProduct& product, const ConstVectorRef& start, Index steps,

@@ -23,8 +23,13 @@ using SpectralValues = std::function<void(double y, VectorRef values)>;
 /// The Lanczos method needs no bounds on the spectrum, so gaps and outliers need no care. It stops
 /// once a half more steps change the result by less than `tolerance` of its norm, or after 474. A
 /// basis that does not fit in `lanczos_vectors` is made twice.
-void apply_spectral_functions(const DeflatedProduct& product, const SpectralValues& functions,
-                              const ConstVectorRef& in, double tolerance, MatrixRef out);
+///
+/// Returns the share by which the last steps changed the result, an estimate of its error. It is
+/// over `tolerance` if the steps ran out first.
+[[nodiscard]] double apply_spectral_functions(const DeflatedProduct& product,
+                                              const SpectralValues& functions,
+                                              const ConstVectorRef& in, double tolerance,
+                                              MatrixRef out);
 
 /// The most vectors of this size that it holds: 16 MB of them, and at least three.
 Index lanczos_vectors(Index size);

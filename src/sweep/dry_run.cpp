@@ -2,6 +2,7 @@
 
 #include "io/hdf5/hdf5_draft.hpp"
 #include "job/data_table.hpp"
+#include "job/start_warning.hpp"
 #include "results/results_file.hpp"
 #include "support/input_error.hpp"
 #include "support/wording.hpp"
@@ -43,6 +44,10 @@ std::string describe_sweep(SweepOrder order) {
     if (!order.output.empty()) {
         resolve_output(order.output);
         line("already done:", counted(count_reusable_trials(order), "trial"));
+    }
+
+    if (const std::string warning = spectral_start_warning(order.job); !warning.empty()) {
+        warn(warning);
     }
 
     // These only warn, since a job is often sized on another machine than the one that runs it.

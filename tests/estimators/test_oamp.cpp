@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "estimators/rectangular/rectangular_oamp.hpp"
 #include "numerics/lanczos.hpp"
 #include "statistics.hpp"
 #include "structpca/estimators/estimate.hpp"
@@ -78,12 +79,39 @@ TEST_CASE("the Lanczos method applies a function across gaps, however much of it
         [&](const ConstVectorRef& in, VectorRef out) { out = diagonal.cwiseProduct(in); },
         &excluded};
     Matrix out(n, 2);
-    apply_spectral_functions(
+    const double error = apply_spectral_functions(
         product, [](double y, VectorRef values) { values << 1 / (3 - y), y; }, Vector::Ones(n),
         1e-6, out);
+    CHECK(error <= 1e-6);
     CHECK(out.row(n - 1).norm() < 1e-12);
     CHECK((out.col(0).array() * (3 - diagonal.array()) - 1).head(n - 1).abs().maxCoeff() < 1e-7);
     CHECK((out.col(1) - diagonal).head(n - 1).norm() < 1e-9);
+}
+
+TEST_CASE("the Lanczos method tells its error when its steps run out") {
+    const Vector diagonal = Vector::LinSpaced(5000, -1, 1);
+    const DeflatedProduct product{
+        [&](const ConstVectorRef& in, VectorRef out) { out = diagonal.cwiseProduct(in); }};
+    Matrix out(diagonal.size(), 1);
+    const double told = apply_spectral_functions(
+        product, [](double y, VectorRef values) { values << std::abs(y); },
+        Vector::Ones(diagonal.size()), 1e-9, out);
+    const double error = (out.col(0) - diagonal.cwiseAbs()).norm() / diagonal.norm();
+    CHECK(error > 1e-6);
+    CHECK(told > error / 3);
+    CHECK(told < error * 3);
+}
+
+TEST_CASE("a run whose filter is not resolved is not called converged") {
+    const RectangularModel model{std::get<RectangularNoise>(parse_any_noise("white:0.5")),
+                                 parse_prior("rademacher"), parse_prior("rademacher"), 3};
+    const RectangularInstance instance = draw_instance(model, 500, {}, 0);
+    const TopVectors top(*instance.observation, model);
+    const auto status_with = [&](const OampTuning& tuning) {
+        return rectangular_oamp(*instance.observation, model, top, {}, 0, tuning).status;
+    };
+    CHECK(status_with({}) == Status::converged);
+    CHECK(status_with({.tolerated_lanczos_error = 0}) == Status::moving);
 }
 
 TEST_CASE("PCA and OAMP follow their predictions across gaps") {

@@ -14,9 +14,11 @@
 #include "cli/options.hpp"
 #include "cli/output_files.hpp"
 #include "job/job_values.hpp"
+#include "job/start_warning.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "structpca/theory/rectangular.hpp"
 #include "support/input_error.hpp"
+#include "support/wording.hpp"
 #include "sweep/theory_file.hpp"
 
 namespace structpca {
@@ -215,6 +217,9 @@ ExitStatus theory_command(const Arguments& arguments) {
     const Job job = line.value().job();
     if (!is_first_process()) {
         return ExitStatus::done;
+    }
+    if (const std::string warning = spectral_start_warning(job); !warning.empty()) {
+        warn(warning);
     }
 
     if (results) {

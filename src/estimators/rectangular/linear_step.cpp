@@ -51,7 +51,7 @@ Belief RectangularLinearStep::calibrate(Side side, double sign, const Belief& no
     return belief;
 }
 
-void RectangularLinearStep::filter(const Sides<Belief>& beliefs, const Sides<double>& strengths,
+bool RectangularLinearStep::filter(const Sides<Belief>& beliefs, const Sides<double>& strengths,
                                    Sides<Vector>& vectors) const {
     const auto own_filter = [&](Side side, const SideResponse& response) {
         return strengths[side] * response.weight - response.gain;
@@ -85,28 +85,28 @@ void RectangularLinearStep::filter(const Sides<Belief>& beliefs, const Sides<dou
     const DeflatedProduct gram{
         [this](const ConstVectorRef& in, VectorRef out) { observation_.multiply_gram(in, out); },
         outlier_ ? &observation_.top().vectors.row : nullptr};
-    const double tolerance = tuning_.lanczos_tolerance(std::max(strengths.row, strengths.column));
+    const double strength = std::max(strengths.row, strengths.column);
+    const double tolerance = tuning_.lanczos_tolerance(strength);
     Columns parts(vectors.row.size(), 4);
     parts.resize(4);
-    apply_spectral_functions(gram, filters_from(Side::row), vectors.row, tolerance,
-                             parts.all().leftCols(2));
+    const double row_error = apply_spectral_functions(gram, filters_from(Side::row), vectors.row,
+                                                      tolerance, parts.all().leftCols(2));
     observation_.multiply(vectors.column, vectors.row);
-    apply_spectral_functions(gram, filters_from(Side::column), vectors.row, tolerance,
-                             parts.all().rightCols(2));
+    const double column_error = apply_spectral_functions(
+        gram, filters_from(Side::column), vectors.row, tolerance, parts.all().rightCols(2));
     assign_sum(vectors.row, 1, parts[0], 1, parts[2]);
     assign_sum(parts[1], 1, parts[1], 1, parts[3]);
     Columns lifted(vectors.column.size(), 1);
     observation_.multiply_transposed(parts[1], lifted.append());
     assign_sum(vectors.column, on_null, vectors.column, 1, lifted[0]);
+    return tuning_.resolves(std::max(row_error, column_error), strength);
 }
 
-void RectangularLinearStep::apply(const Sides<Belief>& beliefs, const Sides<double>& strengths,
+bool RectangularLinearStep::apply(const Sides<Belief>& beliefs, const Sides<double>& strengths,
                                   double sign, Sides<Vector>& vectors) const {
-    if (has_message(beliefs)) {
-        filter(beliefs, strengths, vectors);
-    }
+    const bool resolved = !has_message(beliefs) || filter(beliefs, strengths, vectors);
     if (!outlier_) {
-        return;
+        return resolved;
     }
     for (const Side side : both_sides) {
         const Vector& top = observation_.top().vectors[side];
@@ -114,6 +114,7 @@ void RectangularLinearStep::apply(const Sides<Belief>& beliefs, const Sides<doub
                               std::sqrt(static_cast<double>(top.size()) * outlier_->overlap[side]);
         assign_sum(vectors[side], 1, vectors[side], wanted - dot(top, vectors[side]), top);
     }
+    return resolved;
 }
 
 }  // namespace structpca

@@ -28,12 +28,12 @@ class RectangularLinearStep {
     Belief calibrate(Side side, double sign, const Belief& nominal, Vector& message) const;
 
     /// Replaces calibrated messages by the fields, (R9). `sign` is that of the top singular
-    /// vectors.
-    void apply(const Sides<Belief>& beliefs, const Sides<double>& strengths, double sign,
+    /// vectors. False if the Lanczos method stopped well short of its accuracy.
+    bool apply(const Sides<Belief>& beliefs, const Sides<double>& strengths, double sign,
                Sides<Vector>& vectors) const;
 
   private:
-    void filter(const Sides<Belief>& beliefs, const Sides<double>& strengths,
+    bool filter(const Sides<Belief>& beliefs, const Sides<double>& strengths,
                 Sides<Vector>& vectors) const;
 
     const RectangularObservation& observation_;

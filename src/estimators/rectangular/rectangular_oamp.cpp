@@ -96,8 +96,8 @@ class RectangularOamp {
         for (const Side side : both_sides) {
             beliefs_[side] = step_.calibrate(side, sign_, beliefs_[side], vectors_[side]);  // (R8)
         }
-        strengths_ = step_.strengths(beliefs_);              // (R6)
-        step_.apply(beliefs_, strengths_, sign_, vectors_);  // (R9)
+        strengths_ = step_.strengths(beliefs_);                          // (R6)
+        resolved_ = step_.apply(beliefs_, strengths_, sign_, vectors_);  // (R9)
         if (!std::isfinite(dot(vectors_.row, vectors_.row) +
                            dot(vectors_.column, vectors_.column))) {
             estimate_.status = Status::collapsed;
@@ -137,7 +137,8 @@ class RectangularOamp {
         if (std::sqrt(power) < Audit::collapse_share * peak_power_ - options_.tolerance) {
             estimate_.status = Status::collapsed;
         } else {
-            estimate_.status = change < options_.tolerance ? Status::converged : Status::moving;
+            estimate_.status =
+                change < options_.tolerance && resolved_ ? Status::converged : Status::moving;
         }
         return change;
     }
@@ -154,6 +155,7 @@ class RectangularOamp {
     Sides<Belief> beliefs_;
     double sign_ = 1;
     double peak_power_ = 0;
+    bool resolved_ = true;
 };
 
 }  // namespace
