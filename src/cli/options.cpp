@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <iostream>
 
+#include "cli/output_names.hpp"
 #include "job/job_keys.hpp"
 #include "support/input_error.hpp"
 
@@ -185,11 +186,9 @@ std::string found_location(const std::string& typed, const std::filesystem::path
     return typed;
 }
 
-void protect_input(const std::string& location, const std::optional<std::string>& output) {
-    std::error_code absent;
-    if (output && std::filesystem::equivalent(file_of_location(location), *output, absent)) {
-        throw InputError(
-            fmt::format("--output {} is an input of this run; choose another name", *output));
+void protect_job_input(const std::string& location, const std::optional<std::string>& output) {
+    if (output) {
+        protect_input(location, *output);
     }
 }
 
@@ -281,7 +280,7 @@ std::optional<std::int64_t> CommandLine::integer(const std::string& option, std:
 std::vector<Setting> CommandLine::job_settings() const {
     std::vector<Setting> settings;
     if (!operands_.empty()) {
-        protect_input(operand(), text("output"));
+        protect_job_input(operand(), text("output"));
         settings = settings_from_file(operand());
     }
     for (const auto& [name, value] : values_) {
@@ -297,12 +296,12 @@ Job CommandLine::job(const std::vector<Setting>& settings) const {
     const auto spectrum = [&](const std::string& typed, std::vector<std::string>& notes) {
         const std::string location =
             found_location(typed, operands_.empty() ? "" : operand(), notes);
-        protect_input(location, text("output"));
+        protect_job_input(location, text("output"));
         return read_spectrum(location, notes);
     };
     Job job = job_from_settings(settings, warnings, spectrum);
     if (job.data) {
-        protect_input(job.data->path, text("output"));
+        protect_job_input(job.data->path, text("output"));
     }
     if (is_first_process()) {
         for (const std::string& warning : warnings) {
@@ -320,21 +319,6 @@ bool is_first_process() {
         }
     }
     return true;
-}
-
-void check_results_name(const std::string& output, const std::vector<std::string>& inputs) {
-    for (const std::string& input : inputs) {
-        if (std::error_code absent; std::filesystem::equivalent(input, output, absent)) {
-            throw InputError(
-                fmt::format("--output {} is an input of this run; choose another name", output));
-        }
-    }
-    if (fold_name(output).ends_with(".csv")) {
-        throw InputError(fmt::format(
-            "--output {}: results are HDF5, so name the file .h5; structpca summary --csv then "
-            "prints the table",
-            output));
-    }
 }
 
 }  // namespace structpca

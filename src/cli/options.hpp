@@ -81,7 +81,4 @@ class CommandLine {
 /// False in all but the first of the processes that mpirun or srun started. It needs no MPI call.
 bool is_first_process();
 
-/// Throws InputError if a sweep's results file would take an input's place, or is named as a table.
-void check_results_name(const std::string& output, const std::vector<std::string>& inputs);
-
 }  // namespace structpca

@@ -2,16 +2,12 @@
 
 #include <fmt/format.h>
 #include <regex.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <stdexcept>
-#include <system_error>
+#include <utility>
 
-#include "cli/matrix_commands.hpp"
-#include "io/hdf5/hdf5_draft.hpp"
+#include "support/version.hpp"
 
 namespace structpca {
 namespace {
@@ -54,52 +50,7 @@ bool spreadsheet_would_convert(const std::string& label) {
     return !plain_integer.matches(start) && convertible.matches(start);
 }
 
-}  // namespace
-
-std::string csv_label(const std::string& label) {
-    std::string field = spreadsheet_would_convert(label) ? "\"'" : "\"";
-    for (const char character : label) {
-        field.append(character == '"' ? 2 : 1, character);
-    }
-    return field + '"';
-}
-
-void store_text(const std::filesystem::path& path, const std::string& text) {
-    const std::filesystem::path draft =
-        path.parent_path() / fmt::format(".structpca-{}.txt", getpid());
-    std::ofstream stream(draft, std::ios::binary);
-    stream << text;
-    stream.close();
-    std::error_code error;
-    if (!stream) {
-        error.assign(errno, std::generic_category());
-    } else {
-        if (std::filesystem::exists(path)) {
-            std::filesystem::permissions(draft, std::filesystem::status(path).permissions(), error);
-        }
-        std::filesystem::rename(draft, path, error);
-    }
-    if (error) {
-        std::error_code ignored;
-        std::filesystem::remove(draft, ignored);
-        throw std::system_error(error, "cannot write " + path.string());
-    }
-}
-
-void store_csv(const std::filesystem::path& path, const std::string& text) {
-    // Without a byte-order mark, Excel reads UTF-8 as the local code page.
-    if (std::all_of(text.begin(), text.end(), [](unsigned char c) { return c < 128; })) {
-        store_text(path, text);
-    } else {
-        store_text(path, "\xEF\xBB\xBF" + text);
-    }
-}
-
-void store_record(const std::filesystem::path& path, const std::string& kind,
-                  const Record& record) {
-    Hdf5Draft draft(path);
-    Hdf5File& file = draft.file();
-    stamp_output(file, kind);
+void add_record(Hdf5File& file, const Record& record) {
     for (const auto& [name, value] : record.attributes) {
         if (const auto* text = std::get_if<std::string>(&value)) {
             file.set_text(name, *text);
@@ -119,7 +70,45 @@ void store_record(const std::filesystem::path& path, const std::string& kind,
             file.add_strings(name, axes.at(0), std::get<std::vector<std::string>>(values));
         }
     }
-    draft.publish();
+}
+
+}  // namespace
+
+std::string csv_label(const std::string& label) {
+    std::string field = spreadsheet_would_convert(label) ? "\"'" : "\"";
+    for (const char character : label) {
+        field.append(character == '"' ? 2 : 1, character);
+    }
+    return field + '"';
+}
+
+void store_table(const Destination& output, std::string csv) {
+    if (output.format == OutputFormat::tsv) {
+        bool quoted = false;
+        for (char& character : csv) {
+            quoted = quoted != (character == '"');
+            character = character == ',' && !quoted ? '\t' : character;
+        }
+    }
+    // Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    if (std::any_of(csv.begin(), csv.end(), [](unsigned char c) { return c >= 128; })) {
+        csv.insert(0, "\xEF\xBB\xBF");
+    }
+    output.files.write({text_writer(std::move(csv))});
+}
+
+void stamp_output(Hdf5File& file, const std::string& kind) {
+    file.set_integer("format_version", 1);
+    file.set_text("kind", kind);
+    file.set_text("version", program_version());
+    file.set_text("commit", program_commit());
+}
+
+void store_record(const Destination& output, const std::string& kind, const Record& record) {
+    output.files.write({hdf5_writer([&](Hdf5File& file) {
+        stamp_output(file, kind);
+        add_record(file, record);
+    })});
 }
 
 }  // namespace structpca

@@ -1,22 +1,23 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 
+#include "cli/output_names.hpp"
 #include "structpca/analysis/record.hpp"
 
-/// The files of findings. Each appears under its name only once it is whole.
+/// What the files of findings hold.
 namespace structpca {
 
 /// A quoted field, with a leading apostrophe if a spreadsheet would run or convert the label.
 std::string csv_label(const std::string& label);
 
-void store_text(const std::filesystem::path& path, const std::string& text);
+/// Writes UTF-8 text in CSV so that a spreadsheet reads it as such; with tabs for a .tsv file.
+void store_table(const Destination& output, std::string csv);
 
-/// Writes UTF-8 text so that a spreadsheet reads it as such.
-void store_csv(const std::filesystem::path& path, const std::string& text);
+/// Adds the attributes that say what a file is and which program wrote it.
+void stamp_output(Hdf5File& file, const std::string& kind);
 
 /// Writes HDF5, stamped with its kind and the program's version.
-void store_record(const std::filesystem::path& path, const std::string& kind, const Record& record);
+void store_record(const Destination& output, const std::string& kind, const Record& record);
 
 }  // namespace structpca

@@ -7,9 +7,8 @@
 #include <set>
 #include <utility>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/writer_lock.hpp"
 #include "results/continuation.hpp"
-#include "results/writer_lock.hpp"
 #include "support/input_error.hpp"
 #include "support/progress.hpp"
 #include "support/wording.hpp"
@@ -180,8 +179,8 @@ std::vector<std::string> warnings_about_inputs(const std::vector<MergeInput>& in
 
 }  // namespace
 
-MergeOutcome merge_results(const std::vector<std::string>& inputs,
-                           const std::filesystem::path& output, const MergeTasks& tasks) {
+MergeOutcome merge_results(const std::vector<std::string>& inputs, const Output& output,
+                           const MergeTasks& tasks) {
     std::vector<MergeInput> sweeps;
     for (const std::string& name : inputs) {
         MergeInput input = open_merge_input(name);
@@ -196,20 +195,16 @@ MergeOutcome merge_results(const std::vector<std::string>& inputs,
     }
     const Grid grid(outcome.job);
     outcome.trials = grid.count(TaskKind::trial);
-    check_disk(grid, output);
+    check_disk(grid, output.path());
 
-    const WriterLock lock(output);
-    Hdf5Draft::remove_leftovers(output);
-    Hdf5Draft draft(output);
-    lay_out_results(draft.file(), grid, sweeps.front().data_checksum, [] {});
-    {
-        Merger merger(sweeps, draft.file(), grid, tasks, outcome);
+    output.write({hdf5_writer([&](Hdf5File& file) {
+        lay_out_results(file, grid, sweeps.front().data_checksum, [] {});
+        Merger merger(sweeps, file, grid, tasks, outcome);
         for (const MergeInput& input : sweeps) {
             merger.take(input);
         }
         merger.complete_theory();
-    }
-    draft.publish();
+    })});
     return outcome;
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <string>
 #include <vector>
 
+#include "io/output/output.hpp"
 #include "job/grid.hpp"
 
 namespace structpca {
@@ -25,9 +25,8 @@ struct MergeOutcome {
 
 /// Writes the finished trials of these sweeps to one new results file, and computes the theory that
 /// none of them holds. Throws InputError, and writes nothing, if they differ in more than their
-/// grids or disagree on a trial. `output` is from `resolve_output`, is none of the inputs, and is
-/// replaced if it exists.
-MergeOutcome merge_results(const std::vector<std::string>& inputs,
-                           const std::filesystem::path& output, const MergeTasks& tasks);
+/// grids or disagree on a trial. `output` is none of the inputs.
+MergeOutcome merge_results(const std::vector<std::string>& inputs, const Output& output,
+                           const MergeTasks& tasks);
 
 }  // namespace structpca

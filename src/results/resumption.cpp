@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/output.hpp"
 #include "results/continuation.hpp"
 #include "support/input_error.hpp"
 #include "support/version.hpp"
@@ -57,18 +57,25 @@ std::int64_t rebuild_results(const SweepOrder& order, const std::optional<Earlie
     const Grid grid(order.job);
     check_disk(grid, order.output);
     std::int64_t damaged = 0;
-    Hdf5Draft draft(order.output);
-    lay_out_results(draft.file(), grid, order.data_checksum, checkpoint);
-    if (earlier) {
-        const ResultRows source(earlier->file, earlier->grid);
-        ResultRows target(draft.file(), grid);
-        for (const TaskKind kind : task_kinds) {
-            damaged += place_rows(
-                source, earlier->grid, grid, kind, [&](const Rows& rows) { target.write(rows); },
-                checkpoint);
+    const auto fill = [&](Hdf5File& file) {
+        lay_out_results(file, grid, order.data_checksum, checkpoint);
+        if (earlier) {
+            const ResultRows source(earlier->file, earlier->grid);
+            ResultRows target(file, grid);
+            for (const TaskKind kind : task_kinds) {
+                damaged += place_rows(
+                    source, earlier->grid, grid, kind,
+                    [&](const Rows& rows) { target.write(rows); }, checkpoint);
+            }
         }
+    };
+    const std::filesystem::path path = resolve_output(order.output);
+    Draft draft;
+    draft.add(path, hdf5_writer(fill));
+    if (!draft.publish({path}, order.overwrite || earlier.has_value())) {
+        throw InputError(fmt::format("another run has taken the name {} meanwhile\n{}",
+                                     order.output.native(), way_out));
     }
-    draft.publish();
     return damaged;
 }
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/output.hpp"
 #include "job/data_table.hpp"
 #include "job/start_warning.hpp"
 #include "results/results_file.hpp"

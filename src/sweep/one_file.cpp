@@ -8,7 +8,7 @@
 #include <fstream>
 #include <random>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/draft.hpp"
 #include "support/input_error.hpp"
 
 namespace structpca {

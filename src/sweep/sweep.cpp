@@ -8,12 +8,12 @@
 #include <limits>
 #include <new>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/output.hpp"
+#include "io/output/writer_lock.hpp"
 #include "job/data_table.hpp"
 #include "parallel/dispatch.hpp"
 #include "parallel/start_thread.hpp"
 #include "results/results_file.hpp"
-#include "results/writer_lock.hpp"
 #include "structpca/model/data_basis.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/blas.hpp"
@@ -141,14 +141,14 @@ class Sweep {
             });
         } catch (const SweepEnded&) {
             *abandoned = true;
-            Hdf5Draft::remove_leftovers(path_);
+            Draft::remove_leftovers(path_);
             throw;
         }
     }
 
     void prepare_file() {
         WriterLock& lock = lock_.emplace(path_);
-        Hdf5Draft::remove_leftovers(path_);
+        Draft::remove_leftovers(path_);
         const Grid grid(order_.job);
         for (const TaskRange& range : prepare_stoppably()) {
             append_work(grid, range, pending_);

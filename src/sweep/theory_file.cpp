@@ -1,9 +1,9 @@
 #include "sweep/theory_file.hpp"
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/output.hpp"
+#include "io/output/writer_lock.hpp"
 #include "job/data_table.hpp"
 #include "results/results_file.hpp"
-#include "results/writer_lock.hpp"
 #include "sweep/tasks/workload.hpp"
 
 namespace structpca {
@@ -14,7 +14,7 @@ void write_theory_file(SweepOrder order) {
         order.data_checksum = read_data_table(*source, order.job).checksum;
     }
     WriterLock lock(path);
-    Hdf5Draft::remove_leftovers(path);
+    Draft::remove_leftovers(path);
     const std::vector<TaskRange> pending = prepare_results(order, [] {});
     lock.move_to_results();
 

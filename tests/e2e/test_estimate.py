@@ -223,7 +223,7 @@ def test_bad_matrices_are_refused_with_the_cause(spiked):
 
 @pytest.mark.parametrize("words, cause", [
     ("estimate m.csv -o old.h5", "--overwrite"),
-    ("estimate m.csv -o m.csv --overwrite", "own file"),
+    ("estimate m.csv -o m.csv --overwrite", "is an input"),
     ("estimate m.csv -o nowhere/out.h5", "nowhere"),
     ("estimate m.csv", "--output"),
     ("estimate m.csv -o out.h5 --estimator bamp", "--learn-potential"),

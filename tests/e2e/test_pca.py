@@ -239,16 +239,16 @@ def test_a_table_past_the_memory_is_refused_with_the_figure():
     ("pca t.npy --rank 0 -o f.h5", "--rank 0 is outside"),
     ("pca t.npy --counts -o f.h5", "negative value"),
     ("pca t.npy --genotypes -o f.h5", "no allele counts"),
-    ("pca t.npy -o f.tsv", "end the name in .h5, .csv or .eigenvec"),
+    ("pca t.npy -o f.npy", "name the file .h5 or .csv or .tsv or .eigenvec"),
     ("pca t.npy -o old.h5", "--overwrite"),
     ("pca t.npy -o old.eigenvec", "old.eigenval exists"),
-    ("pca old.h5:/scores -o old.h5 --overwrite", "the input's own file"),
+    ("pca old.h5:/scores -o old.h5 --overwrite", "is an input"),
     ("pca g.bed --transpose -o f.h5", "leave out --transpose"),
     ("pca g.bed --counts -o f.h5", "leave out --counts"),
     ("project old.h5 -o f.h5", "TABLE is missing"),
     ("project t.npy old.h5 -o f.h5", "comes before the new table"),
     ("project old.h5 g.bed -o f.h5", "it has 3 columns and the fit 4"),
-    ("project old.h5 t.npy -o old.h5 --overwrite", "the input's own file"),
+    ("project old.h5 t.npy -o old.h5 --overwrite", "is an input"),
 ])
 def test_bad_input_is_refused_with_its_cause(words, cause, rng):
     np.save("t.npy", rng.standard_normal((6, 4)) - 1)

@@ -7,8 +7,9 @@
 #include <csignal>
 #include <fstream>
 #include <numeric>
+#include <optional>
 
-#include "io/hdf5/hdf5_draft.hpp"
+#include "io/output/output.hpp"
 #include "support/input_error.hpp"
 
 namespace structpca {
@@ -92,25 +93,50 @@ TEST_CASE("A small write that the disk refuses is reported") {
 
 TEST_CASE("A draft is not published while a dataset keeps it from closing") {
     const DraftFolder folder;
-    Hdf5Draft draft(folder.path / "f.h5");
-    draft.file().add_index_axis("row", 3);
-    const Hdf5Dataset open = draft.file().dataset("row");
-    CHECK_THROWS_WITH(draft.publish(), Contains("still open"));
-    CHECK_FALSE(std::filesystem::exists(folder.path / "f.h5"));
+    std::optional<Hdf5Dataset> open;
+    const FileWriter writer = hdf5_writer([&](Hdf5File& file) {
+        file.add_index_axis("row", 3);
+        open = file.dataset("row");
+    });
+    CHECK_THROWS_WITH(Output({folder.path / "f.h5"}, false).write({writer}),
+                      Contains("still open"));
+    CHECK(folder.entries() == 0);
+}
+
+TEST_CASE("A pair of files stays as it was if either cannot take its name") {
+    const DraftFolder folder;
+    const std::vector names{folder.path / "a", folder.path / "b"};
+    std::filesystem::create_directory(names[0]);
+    const auto publish = [&](bool replace) {
+        Draft draft;
+        draft.add(names[0], text_writer("new"));
+        draft.add(names[1], text_writer("new"));
+        return draft.publish(names, replace);
+    };
+    CHECK_FALSE(publish(false));
+    CHECK_THROWS_AS(publish(true), std::system_error);
+    CHECK(folder.entries() == 1);
+
+    text_writer("older")(names[1]);
+    CHECK_THROWS_AS(publish(true), std::system_error);
+    CHECK(std::filesystem::file_size(names[1]) == 5);
+    CHECK(folder.entries() == 2);
 }
 
 TEST_CASE("A draft takes its name only when it is published") {
     const DraftFolder folder;
     const std::filesystem::path path = folder.path / "f.h5";
-    { const Hdf5Draft abandoned(path); }
+    Draft().add(path, text_writer("abandoned"));
     CHECK(folder.entries() == 0);
 
-    Hdf5Draft draft(path);
-    draft.file().set_text("text", "λ = 2");
-    draft.file().set_integer("integer", -3);
-    draft.file().add_axis("labels", std::vector<std::string>{"μ", ""});
+    Draft draft;
+    draft.add(path, hdf5_writer([](Hdf5File& file) {
+                  file.set_text("text", "λ = 2");
+                  file.set_integer("integer", -3);
+                  file.add_axis("labels", std::vector<std::string>{"μ", ""});
+              }));
     CHECK_FALSE(std::filesystem::exists(path));
-    draft.publish();
+    CHECK(draft.publish({path}, false));
     CHECK(folder.entries() == 1);
 
     const Hdf5File file = Hdf5File::open(path);

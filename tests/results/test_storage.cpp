@@ -4,10 +4,10 @@
 #include <cstring>
 #include <fstream>
 
+#include "io/output/writer_lock.hpp"
 #include "results/continuation.hpp"
 #include "results/resumption.hpp"
 #include "results/summary.hpp"
-#include "results/writer_lock.hpp"
 #include "scratch_folder.hpp"
 #include "support/input_error.hpp"
 #include "sweep/completion.hpp"

@@ -89,8 +89,8 @@ std::string csv_table(const MatrixFindings& findings) {
 ExitStatus estimate_command(const Arguments& arguments) {
     if (const std::optional<EstimateRequest> request = read_estimate_request(arguments)) {
         const MatrixFindings findings = analyse_file(*request);
-        if (request->csv) {
-            store_csv(request->output, csv_table(findings));
+        if (request->output.format != OutputFormat::hdf5) {
+            store_table(request->output, csv_table(findings));
         } else {
             Record record = record_of(findings);
             record.attributes.emplace_back("input", request->input);

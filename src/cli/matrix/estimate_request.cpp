@@ -4,7 +4,6 @@
 
 #include <stdexcept>
 
-#include "cli/matrix_commands.hpp"
 #include "job/job_values.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 #include "structpca/model/catalogue.hpp"
@@ -22,7 +21,8 @@ Command describe_estimate() {
             "entries, and estimates each x. MATRIX is a text, NumPy, Matrix Market, HDF5, PLINK\n"
             "or GCTA file, or a list of edges; FILE.h5:/name picks a dataset.",
         .options =
-            {{"output,o", "FILE", "where to write: HDF5, or a table if the name ends in .csv"},
+            {{"output,o", "FILE",
+              "where to write: HDF5, or a table if the name ends in .csv or .tsv"},
              {"overwrite", "", "replace that file if it exists"},
              {"model", "NAME",
               "auto (default), additive, covariance (also kinship or correlation), distance (also "
@@ -110,9 +110,7 @@ std::optional<EstimateRequest> read_estimate_request(const Arguments& arguments)
     } catch (const std::invalid_argument& error) {
         throw InputError(error.what());
     }
-    request.output = line->required("output");
-    request.csv = fold_name(request.output.string()).ends_with(".csv");
-    request.output = new_output(*line, {request.input});
+    request.output = new_output(*line, {OutputFormat::hdf5, OutputFormat::csv, OutputFormat::tsv});
     return request;
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 
 #include "cli/commands.hpp"
+#include "cli/output_names.hpp"
 #include "structpca/analysis/matrix.hpp"
 
 namespace structpca {
@@ -12,8 +12,7 @@ namespace structpca {
 /// The command line of `structpca estimate`, checked and typed.
 struct EstimateRequest {
     std::string input;
-    std::filesystem::path output;
-    bool csv = false;
+    Destination output;
     MatrixOptions options;
 };
 

@@ -3,8 +3,8 @@
 #include <limits>
 
 #include "cli/commands.hpp"
-#include "cli/matrix_commands.hpp"
 #include "cli/options.hpp"
+#include "cli/output_names.hpp"
 #include "results/merge.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/input_error.hpp"
@@ -44,11 +44,11 @@ ExitStatus merge_command(const Arguments& arguments) {
             "merge takes two or more results files, and at most {} at once", most_merged_files));
     }
     const std::string name = line->required("output");
-    check_results_name(name, line->operands());
+    const Output output = new_output(*line, {OutputFormat::hdf5}).files;
     // As in `run`, so that the theory has the same bits.
     use_threads(1);
     const MergeOutcome outcome =
-        merge_results(line->operands(), new_output(*line), {compute_row, describe_task});
+        merge_results(line->operands(), output, {compute_row, describe_task});
     for (const std::string& warning : outcome.warnings) {
         warn(warning);
     }

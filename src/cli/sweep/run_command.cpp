@@ -7,11 +7,13 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
+#include "cli/output_names.hpp"
 #include "io/hdf5/hdf5.hpp"
 #include "job/job_keys.hpp"
 #include "parallel/watchdog.hpp"
 #include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
+#include "support/input_error.hpp"
 #include "support/wording.hpp"
 #include "sweep/sweep.hpp"
 
@@ -47,7 +49,17 @@ SweepOrder order_of(const CommandLine& line, const std::vector<Setting>& setting
     Job job = line.job(settings);
     const std::string output =
         line.has("dry-run") ? line.text("output").value_or("") : line.required("output");
-    check_results_name(output, {line.operand(), job.data ? job.data->path : ""});
+    // A sweep that exists is resumed, whatever it is called.
+    std::error_code absent;
+    if (output == "-" || line.has("overwrite") ||
+        !std::filesystem::is_regular_file(output, absent)) {
+        try {
+            output_format(output, {OutputFormat::hdf5});
+        } catch (const InputError& error) {
+            throw InputError(
+                fmt::format("{}; structpca summary --csv then prints the table", error.what()));
+        }
+    }
     return {std::move(job), output, line.has("overwrite")};
 }
 

@@ -6,8 +6,7 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/matrix_commands.hpp"
-#include "io/hdf5/hdf5_draft.hpp"
+#include "cli/output_files.hpp"
 #include "job/data_table.hpp"
 #include "job/job_keys.hpp"
 #include "structpca/model/data_basis.hpp"
@@ -72,27 +71,25 @@ void add_signal(Hdf5File& file, const RectangularModel& model, const Sides<Vecto
 }
 
 template <class Model>
-void write_sample(const std::filesystem::path& path, const Job& job, const Model& model,
-                  std::int64_t trial) {
+void write_sample(const Output& output, const Job& job, const Model& model, std::int64_t trial) {
     const auto instance = draw_instance(model, job.sizes[0], job.plan.sampling, trial);
     // HDF5 stores row by row, and Eigen column by column.
     Matrix transposed = instance.observation->matrix();
     transposed.transposeInPlace();
 
-    Hdf5Draft draft(path);
-    Hdf5File& file = draft.file();
-    stamp_output(file, "sample");
-    file.set_text("job", job_text(job));
-    file.set_integer("trial", trial);
-    file.set_text("potential", model.noise.label());
-    file.set_text("prior", model.prior.label());
-    file.set_number("snr", model.snr);
-    file.add_index_axis("row", transposed.cols());
-    file.add_index_axis("column", transposed.rows());
-    file.add_values("Y", {"row", "column"},
-                    {transposed.data(), static_cast<std::size_t>(transposed.size())});
-    add_signal(file, model, instance.signal);
-    draft.publish();
+    output.write({hdf5_writer([&](Hdf5File& file) {
+        stamp_output(file, "sample");
+        file.set_text("job", job_text(job));
+        file.set_integer("trial", trial);
+        file.set_text("potential", model.noise.label());
+        file.set_text("prior", model.prior.label());
+        file.set_number("snr", model.snr);
+        file.add_index_axis("row", transposed.cols());
+        file.add_index_axis("column", transposed.rows());
+        file.add_values("Y", {"row", "column"},
+                        {transposed.data(), static_cast<std::size_t>(transposed.size())});
+        add_signal(file, model, instance.signal);
+    })});
 }
 
 }  // namespace
@@ -106,11 +103,7 @@ ExitStatus sample_command(const Arguments& arguments) {
     require_one_instance(job);
     const std::int64_t trial =
         line->integer("trial", 0, std::numeric_limits<std::int32_t>::max()).value_or(0);
-    const std::filesystem::path path = new_output(*line);
-    if (fold_name(path.string()).ends_with(".csv") || fold_name(path.string()).ends_with(".npy")) {
-        throw InputError(fmt::format("--output {}: sample writes HDF5, so name the file .h5",
-                                     line->required("output")));
-    }
+    const Output output = new_output(*line, {OutputFormat::hdf5}).files;
     use_threads(job.threads);
 
     Sampling& sampling = job.plan.sampling;
@@ -128,7 +121,7 @@ ExitStatus sample_command(const Arguments& arguments) {
     if (job.data) {
         sampling.data = std::make_shared<DataBasis>(covariance_basis(std::move(table)));
     }
-    std::visit([&](const auto& model) { write_sample(path, job, model, trial); },
+    std::visit([&](const auto& model) { write_sample(output, job, model, trial); },
                make_model(job.noises[0], job.priors[0], job.plan.column_prior, job.snrs[0]));
     fmt::print("{}: {} x {}, snr {}, potential {}, prior {}\n", line->required("output"), rows,
                columns, job.snrs[0], label_of(job.noises[0]), job.priors[0].label());

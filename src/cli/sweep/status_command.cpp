@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
-#include "results/writer_lock.hpp"
+#include "io/output/writer_lock.hpp"
 #include "support/wording.hpp"
 #include "sweep/completion.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
@@ -10,7 +9,6 @@
 #include <vector>
 
 #include "cli/commands.hpp"
-#include "cli/matrix_commands.hpp"
 #include "cli/options.hpp"
 #include "cli/output_files.hpp"
 #include "job/job_values.hpp"
@@ -188,11 +186,6 @@ TableWriter chosen_table(const CommandLine& line) {
     return chosen;
 }
 
-bool names_results_file(const std::string& output) {
-    const std::string ending = fold_name(std::filesystem::path(output).extension().string());
-    return ending == ".h5" || ending == ".hdf5" || ending == ".hdf" || ending == ".nc";
-}
-
 }  // namespace
 
 ExitStatus theory_command(const Arguments& arguments) {
@@ -202,7 +195,8 @@ ExitStatus theory_command(const Arguments& arguments) {
     }
     const TableWriter table = chosen_table(*line);
     const std::optional<std::string> output = line->text("output");
-    const bool results = output && names_results_file(*output);
+    const std::vector formats{OutputFormat::csv, OutputFormat::tsv, OutputFormat::hdf5};
+    const bool results = output && output_format(*output, formats) == OutputFormat::hdf5;
     if (results && table != write_limits) {
         throw InputError(
             fmt::format("--output {}: this table is CSV, so name the file .csv", *output));
@@ -225,10 +219,10 @@ ExitStatus theory_command(const Arguments& arguments) {
     if (results) {
         write_theory_file({job, *output, line.value().has("overwrite")});
     } else if (output) {
-        const std::filesystem::path path = new_output(line.value());
+        const Destination destination = new_output(line.value(), formats);
         std::string text;
         table(job, [&](const std::string& row) { text += row + "\n"; });
-        store_csv(path, text);
+        store_table(destination, text);
     } else {
         table(job, [](const std::string& row) { fmt::print("{}\n", row); });
     }

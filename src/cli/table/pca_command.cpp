@@ -49,11 +49,23 @@ Command describe_pca() {
 
 struct PcaRun {
     std::string input;
-    ScoresOutput output;
+    Destination output;
     Contents table;
     TablePcaOptions options;
     std::string threads_advice;
 };
+
+/// A nearly square table costs the square of its shorter side, and a narrow one its longer side.
+/// Where halving either saves about as much, the longer side has more to spare.
+std::string memory_advice(Index rows, Index columns, const TablePcaOptions& options) {
+    constexpr double clearly_less = 0.9;
+    const double half_rows = table_pca_bytes((rows + 1) / 2, columns, options);
+    const double half_columns = table_pca_bytes(rows, (columns + 1) / 2, options);
+    const bool by_rows = rows > columns ? half_columns >= clearly_less * half_rows
+                                        : half_rows < clearly_less * half_columns;
+    return fmt::format("keep fewer {}: half of them need {}", by_rows ? "rows" : "columns",
+                       bytes_text(by_rows ? half_rows : half_columns));
+}
 
 /// All that can be refused before the work starts.
 PcaRun prepare_pca(const CommandLine& line, bool writes) {
@@ -90,8 +102,7 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     const auto [rows, columns] = shape_of(view_of(run.table.values));
     require_memory(table_pca_bytes(rows, columns, options),
                    fmt::format("{}: a table of {} x {}", run.input, rows, columns),
-                   fmt::format("it grows as the square of the shorter side, so keep fewer {}",
-                               rows <= columns ? "rows" : "columns"));
+                   memory_advice(rows, columns, options));
     return run;
 }
 
@@ -119,7 +130,7 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
     for (const TableWarning& warning : findings.warnings) {
         warnings.push_back(warning_with_remedy(warning, run.table.column_labels));
     }
-    if (run.output.format == ScoresOutput::Format::hdf5) {
+    if (run.output.format == OutputFormat::hdf5) {
         Record record = record_of(findings);
         for (auto& [name, value] : record.attributes) {
             if (name == "warnings") {
@@ -130,7 +141,7 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
         record.attributes.emplace_back("seed", static_cast<std::int64_t>(run.options.seed));
         add_row_labels(run.table, findings.scores.rows(), record);
         add_column_labels(column_names_of(run.table), record);
-        store_record(run.output.path, "pca", record);
+        store_record(run.output, "pca", record);
     } else {
         store_scores_as_text(
             run.output, run.table, findings.scores,

@@ -67,7 +67,7 @@ ExitStatus project_command(const Arguments& arguments) {
         throw InputError("TABLE is missing; usage: structpca project " + command.usage);
     }
     const std::string& input = line->operands()[1];
-    const ScoresOutput output = new_scores_output(*line);
+    const Destination output = new_scores_output(*line);
     const StoredFit fit = read_stored_fit(line->operand());
     const Contents table = read_table_file(input, *line);
     const auto [rows, columns] = shape_of(view_of(table.values));
@@ -88,7 +88,7 @@ ExitStatus project_command(const Arguments& arguments) {
     }
     note_doubtful_rows(fit, table, placed, notes);
 
-    if (output.format == ScoresOutput::Format::hdf5) {
+    if (output.format == OutputFormat::hdf5) {
         Record record;
         record.attributes = {{"rank", std::int64_t{placed.scores.cols()}},
                              {"fit", line->operand()},
@@ -97,7 +97,7 @@ ExitStatus project_command(const Arguments& arguments) {
         record.add("scores", {"row", "pc"}, placed.scores);
         record.add("coverage", {"row"}, placed.coverage);
         add_row_labels(table, rows, record);
-        store_record(output.path, "project", record);
+        store_record(output, "project", record);
     } else {
         store_scores_as_text(output, table, placed.scores,
                              {fit.rows.scores.colwise().norm(), fit.used_columns}, notes);

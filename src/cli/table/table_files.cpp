@@ -7,11 +7,8 @@
 #include <iterator>
 #include <set>
 
-#include "cli/matrix_commands.hpp"
 #include "cli/output_files.hpp"
 #include "io/formats/matrix_reader.hpp"
-#include "io/hdf5/hdf5_draft.hpp"
-#include "job/job_values.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 
@@ -147,8 +144,8 @@ StoredFit read_fit_datasets(const Hdf5File& file) {
 
 std::vector<Option> table_file_options() {
     return {{"output,o", "FILE",
-             "where to write: HDF5; the scores alone if the name ends in .csv; PLINK's files if it "
-             "ends in .eigenvec"},
+             "where to write: HDF5; the scores alone if the name ends in .csv or .tsv; PLINK's "
+             "files if it ends in .eigenvec"},
             {"overwrite", "", "replace that file if it exists"},
             {"transpose", "", "the table's samples are its columns"},
             {"all-chromosomes", "", "keep the markers on X, Y and MT"}};
@@ -167,44 +164,23 @@ ColumnNames column_names_of(const Contents& table) {
             table.other_alleles};
 }
 
-ScoresOutput new_scores_output(const CommandLine& line) {
-    const std::filesystem::path name = line.required("output");
-    const std::string ending = fold_name(name.extension().string());
-    for (const char* other :
-         {".tsv", ".txt", ".xlsx", ".npy", ".h5ad", ".gz", ".eigenval", ".png"}) {
-        if (ending == other) {
-            throw InputError(
-                fmt::format("--output {}: end the name in .h5, .csv or .eigenvec", name.string()));
-        }
-    }
-    ScoresOutput output{new_output(line, line.operands())};
-    if (ending == ".csv") {
-        output.format = ScoresOutput::Format::csv;
-    } else if (ending == ".eigenvec") {
-        output.format = ScoresOutput::Format::eigenvec;
-        const auto beside = std::filesystem::path(name).replace_extension(".eigenval");
-        output.eigenval = resolve_output(beside);
-        if (std::filesystem::exists(output.eigenval) && !line.has("overwrite")) {
-            throw InputError(
-                fmt::format("{} exists; choose another name, or add --overwrite to replace it",
-                            beside.string()));
-        }
-    }
-    return output;
+Destination new_scores_output(const CommandLine& line) {
+    return new_output(
+        line, {OutputFormat::hdf5, OutputFormat::csv, OutputFormat::tsv, OutputFormat::eigenvec});
 }
 
-void store_scores_as_text(const ScoresOutput& output, const TableFacts& table, const Matrix& scores,
+void store_scores_as_text(const Destination& output, const TableFacts& table, const Matrix& scores,
                           const PlinkUnits& units, std::vector<std::string>& notes) {
-    if (output.format == ScoresOutput::Format::csv) {
-        store_csv(output.path, scores_as_csv(table, scores));
+    if (output.format != OutputFormat::eigenvec) {
+        store_table(output, scores_as_csv(table, scores));
         return;
     }
     std::string eigenvalues;
     for (const double norm : units.norms) {
         eigenvalues += fmt::format("{:.9g}\n", norm * norm / static_cast<double>(units.markers));
     }
-    store_text(output.path, scores_as_eigenvec(table, scores, units.norms, notes));
-    store_text(output.eigenval, eigenvalues);
+    output.files.write({text_writer(scores_as_eigenvec(table, scores, units.norms, notes)),
+                        text_writer(eigenvalues)});
 }
 
 void add_row_labels(const TableFacts& table, Index rows, Record& record) {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
 #include "cli/options.hpp"
+#include "cli/output_names.hpp"
 #include "io/formats/table.hpp"
 #include "structpca/analysis/table_pca.hpp"
 
@@ -19,16 +19,8 @@ Contents read_table_file(const std::string& location, const CommandLine& line);
 
 ColumnNames column_names_of(const Contents& table);
 
-struct ScoresOutput {
-    enum class Format { hdf5, csv, eigenvec };
-
-    std::filesystem::path path;
-    Format format = Format::hdf5;
-    std::filesystem::path eigenval{};  ///< Beside an .eigenvec file.
-};
-
-/// Throws InputError as `new_output` does, and for the ending of a format that is not written.
-ScoresOutput new_scores_output(const CommandLine& line);
+/// `new_output`, with the formats that scores have.
+Destination new_scores_output(const CommandLine& line);
 
 /// PLINK's eigenvectors are the scores over `norms`, and its eigenvalues those of the kinship
 /// matrix: the scores' sums of squares, for each marker.
@@ -37,8 +29,8 @@ struct PlinkUnits {
     Index markers = 0;
 };
 
-/// Writes a .csv file, or an .eigenvec file with its .eigenval. Adds to `notes` if a label changes.
-void store_scores_as_text(const ScoresOutput& output, const TableFacts& table, const Matrix& scores,
+/// Writes a table, or an .eigenvec file with its .eigenval. Adds to `notes` if a label changes.
+void store_scores_as_text(const Destination& output, const TableFacts& table, const Matrix& scores,
                           const PlinkUnits& units, std::vector<std::string>& notes);
 
 /// Adds `row_label`, which counts from 0 if the table has no labels, and any other text.

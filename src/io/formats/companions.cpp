@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "io/formats/pairs/pairs.hpp"
 #include "io/formats/text/line_stream.hpp"
 #include "support/input_error.hpp"
 
@@ -33,6 +34,26 @@ std::string matrix_in_folder(const std::string& folder) {
                                      *std::min_element(found.begin(), found.end())));
     }
     return found[0];
+}
+
+void add_companions(const std::string& path, std::vector<std::string>& files) {
+    const auto add = [&](const std::string& name) {
+        files.insert(files.end(), {name, name + ".gz"});
+    };
+    const auto add_set = [&](const char* main, std::initializer_list<const char*> others) {
+        if (const auto stem = stem_before(path, main)) {
+            for (const char* ending : others) {
+                add(*stem + ending);
+            }
+        }
+    };
+    files.push_back(path);
+    add_set(".bed", {".bim", ".fam"});
+    add_set("matrix.mtx", {"barcodes.tsv", "features.tsv", "genes.tsv"});
+    add_set(".grm.bin", {".grm.N.bin"});
+    if (const auto kinship = kinship_file(path)) {
+        add(kinship->people);
+    }
 }
 
 }  // namespace
@@ -82,6 +103,27 @@ std::string main_file(const std::string& location) {
         }
     }
     return location;
+}
+
+std::vector<std::string> files_behind(const std::string& location) {
+    std::vector<std::string> files{location};
+    std::error_code absent;
+    if (!std::filesystem::exists(location, absent)) {
+        // FILE.h5:/name is a dataset of FILE.h5.
+        for (std::size_t colon = location.find(':'); colon != std::string::npos;
+             colon = location.find(':', colon + 1)) {
+            files.push_back(location.substr(0, colon));
+        }
+    }
+    std::string numbers;
+    try {
+        numbers = main_file(location);
+    } catch (const InputError&) {
+        return files;  // Whoever reads the location will say what is wrong with it.
+    }
+    add_companions(numbers, files);
+    add_companions(std::filesystem::canonical(numbers, absent), files);
+    return files;
 }
 
 void read_people(const std::string& path, std::size_t least_columns, TableFacts& facts) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/formats/source.hpp"
 #include "io/formats/table.hpp"
@@ -24,6 +25,10 @@ std::string require_companion(const Source& source, const std::string& path,
 /// The file of numbers that a user means by a 10x folder, a .bim or .fam file, or the prefix that
 /// PLINK and GCTA take. Any other location is returned as it is.
 std::string main_file(const std::string& location);
+
+/// Every name under which a file of this input could stand: the location's own file, the file of
+/// numbers, and the companions of that and of what it links to. Most of them do not exist.
+std::vector<std::string> files_behind(const std::string& location);
 
 /// Sets the row labels and families from PLINK's .fam, whose lines have `least_columns` 6, or .id.
 void read_people(const std::string& path, std::size_t least_columns, TableFacts& facts);

@@ -121,7 +121,7 @@ class Hdf5File : public Hdf5Object {
     static Hdf5File open(const std::filesystem::path& path);
     static Hdf5File open_for_update(const std::filesystem::path& path);
 
-    /// Replaces any such file. See Hdf5Draft for doing so atomically.
+    /// Replaces any such file. See Draft for doing so atomically.
     static Hdf5File create(const std::filesystem::path& path);
 
     /// Opens for update through MPI-IO, collectively over MPI_COMM_WORLD. Only `close` closes such

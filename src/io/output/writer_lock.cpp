@@ -1,4 +1,4 @@
-#include "results/writer_lock.hpp"
+#include "io/output/writer_lock.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -12,6 +12,7 @@
 #include <cstring>
 #include <utility>
 
+#include "io/output/hidden_file.hpp"
 #include "support/input_error.hpp"
 #include "support/wording.hpp"
 
@@ -19,7 +20,7 @@ namespace structpca {
 namespace {
 
 std::filesystem::path lock_file_of(const std::filesystem::path& results) {
-    return results.parent_path() / fmt::format(".{}.lock", results.filename().native());
+    return hidden_beside(results, ".lock");
 }
 
 /// One byte far beyond the end, clear of the ranges that MPI-IO locks. It is locked through the
@@ -73,6 +74,7 @@ bool mpi_io_may_lock_whole_file(const std::filesystem::path& path) {
 
 WriterLock::WriterLock(std::filesystem::path results) : results_(std::move(results)) {
     const std::filesystem::path beside = lock_file_of(results_);
+    const SignalDelay delay;
     while (true) {
         descriptor_ = open(beside.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (descriptor_ < 0) {
@@ -87,7 +89,7 @@ WriterLock::WriterLock(std::filesystem::path results) : results_(std::move(resul
         if (error != 0) {
             warn(fmt::format("cannot lock {}: {}; take care that no other run writes it",
                              results_.native(), std::strerror(error)));
-            return;
+            break;
         }
         // The last holder may have removed the file between our opening and our locking it.
         if (still_named(descriptor_, beside)) {
@@ -95,6 +97,7 @@ WriterLock::WriterLock(std::filesystem::path results) : results_(std::move(resul
         }
         close(descriptor_);
     }
+    remove_on_signal(beside);
     if (far_byte_is_locked(results_)) {
         release();
         refuse_second_writer(results_);
@@ -107,7 +110,7 @@ WriterLock::~WriterLock() {
 
 void WriterLock::release() {
     if (beside_) {
-        unlink(lock_file_of(results_).c_str());
+        remove_hidden(lock_file_of(results_));
     }
     close(descriptor_);
 }
@@ -127,6 +130,12 @@ void WriterLock::move_to_results() {
     release();
     descriptor_ = descriptor;
     beside_ = false;
+}
+
+void WriterLock::require_free(const std::filesystem::path& results) {
+    if (is_held(results)) {
+        refuse_second_writer(results);
+    }
 }
 
 bool WriterLock::is_held(const std::filesystem::path& results) {

@@ -4,7 +4,7 @@
 
 namespace structpca {
 
-/// The right to write a results file. It is a lock that the kernel holds, so it ends with the
+/// The right to write an output. It is a lock that the kernel holds, so it ends with the
 /// process however that ends, and it does not hinder readers.
 ///
 /// While the file is being made or replaced, the lock is on a hidden file beside it.
@@ -21,6 +21,9 @@ class WriterLock {
     void move_to_results();
 
     static bool is_held(const std::filesystem::path& results);
+
+    /// Throws as the constructor would, but takes nothing.
+    static void require_free(const std::filesystem::path& results);
 
   private:
     void release();
