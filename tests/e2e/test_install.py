@@ -9,7 +9,7 @@ import pytest
 from building import BUILD, SCRATCH, cached, configure, need_tools, user_path
 from support import ROOT, execute
 
-CLIENT = Path(__file__).with_name("client_1_0")
+CLIENTS = [Path(__file__).with_name(name) for name in ("client_1_0", "client_1_1")]
 SWEEP = ["--snr", "2,3", "--n", 500, "--trials", 2, "--output", "r.h5"]
 
 
@@ -54,16 +54,20 @@ def test_the_include_folder_is_exactly_what_is_installed(prefix):
     assert headers(prefix) == headers(ROOT) != set()
 
 
-def test_a_program_written_for_release_1_0_builds_and_is_right(prefix):
-    configure(CLIENT, f"-Dstructpca_ROOT={prefix}")
+@pytest.mark.parametrize("client", CLIENTS, ids=lambda path: path.name)
+def test_a_program_written_for_a_release_builds_and_is_right(prefix, client):
+    configure(client, f"-Dstructpca_ROOT={prefix}")
     execute(["cmake", "--build", SCRATCH])
     execute([SCRATCH / "client"])
 
 
-def test_scripts_written_for_release_1_0_work(prefix):
+@pytest.mark.parametrize("client", CLIENTS, ids=lambda path: path.name)
+def test_scripts_written_for_a_release_work(prefix, client):
     user = {"PATH": user_path("bin", prefix / "bin" / "structpca")}
-    execute(["bash", CLIENT / "client.sh"], env=user)
-    execute([sys.executable, CLIENT / "client.py"], env=user)
+    execute(["bash", client / "client.sh"], env=user)
+    if client != CLIENTS[0] and not list(ROOT.glob("src/python/structpca/_core.*.so")):
+        pytest.skip("the extension is not built")
+    execute([sys.executable, client / "client.py"], env=user)
 
 
 def test_the_debian_package_names_its_dependencies_and_runs():
