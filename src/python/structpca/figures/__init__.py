@@ -1,5 +1,6 @@
 """Chooses, draws and saves a figure."""
 
+import io
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import matplotlib
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..output import check_output, write_files
 from ..results import InputError, Source, as_dataset, as_sweep, origin
 from . import entries, estimate, mse, phase, spectra, style, table, theory
 from .request import Request, default_labels, select
@@ -64,11 +66,13 @@ def plot(*sources: Source, output: FileName | Sequence[FileName] = (), kind: str
     if labels is not None and not len(labels) == len(set(labels)) == len(sources):
         raise InputError(f"give one distinct label for each of the {len(sources)} files, "
                          f"not {list(labels)}")
-    outputs = [output] if isinstance(output, (str, os.PathLike)) else output
-    for path in outputs:
-        _check_output(Path(path), dpi)
-
+    outputs = list(map(Path, [output] if isinstance(output, (str, os.PathLike)) else output))
     datasets = [as_dataset(source) for source in sources]
+    inputs = [Path(name) for name in (*map(origin, datasets), groups) if name is not None]
+    for path in outputs:
+        _check_format(path, dpi)
+        check_output(path, inputs)
+
     found = datasets[0].attrs.get("kind")
     if kind is None and found in KINDS:
         kind = found
@@ -86,16 +90,19 @@ def plot(*sources: Source, output: FileName | Sequence[FileName] = (), kind: str
                       None if groups is None else Path(groups))
     with matplotlib.rc_context(style.PRINT):
         figure = KINDS[kind or _suitable_kind(datasets)].draw(request)
-        for path in outputs:
-            figure.savefig(path, dpi=dpi)
+        write_files({path: _rendered(figure, path.suffix[1:], dpi) for path in outputs})
     return figure
 
 
-def _check_output(output: Path, dpi: int) -> None:
+def _rendered(figure: Figure, form: str, dpi: int) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=form.lower(), dpi=dpi)
+    return content.getvalue()
+
+
+def _check_format(output: Path, dpi: int) -> None:
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: a figure's name must end in one of {', '.join(FORMATS)}")
-    if not output.parent.is_dir():
-        raise InputError(f"{output}: the folder {output.parent} does not exist")
     if not 10 <= dpi <= 1200:
         raise InputError(f"dpi = {dpi} is outside [10, 1200]")
 
