@@ -49,6 +49,8 @@ def test_a_fit_with_little_in_it_is_drawn(shape, options, panels, words):
     "a\tB cell\nb\tT cell\nc\tB cell\n".encode("utf-16"),
     b"a B cell\nb T cell\nc B cell\n",
     b"a a B cell\nb b T cell\nc c B cell\n",
+    b"type,name\nB cell,c\nT cell,b\nB cell,a\n",
+    b"T cell b\nB cell a\nB cell c\n",
     b"family\ta\tB cell\nfamily\tb\tT cell\nfamily\tc\tB cell\n",
 ])
 def test_groups_are_read_in_order_or_by_label(content):
@@ -68,3 +70,6 @@ def test_groups_that_do_not_fit_are_refused():
     Path("short.txt").write_text("one\ntwo\n")
     refusal = python_module("plot", "fit.h5", "--groups", "short.txt", status=2)
     assert "2 lines for 5 rows" in refusal.stderr
+    Path("strangers.csv").write_text("".join(f"x{row},north\n" for row in range(5)))
+    with pytest.raises(structpca.InputError, match="several columns"):
+        structpca.plot("fit.h5", groups="strangers.csv")

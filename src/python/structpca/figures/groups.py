@@ -11,6 +11,7 @@ from ..results import InputError
 
 UNGROUPED = "(no group)"
 MOST_GROUPS = 64
+DELIMITERS = "\t,;"
 
 
 def groups_of(source: Path, data: xr.Dataset) -> list[str]:
@@ -28,9 +29,9 @@ def groups_of(source: Path, data: xr.Dataset) -> list[str]:
 
 
 def read_groups(path: Path, labels: Sequence[str]) -> list[str]:
-    """The file has one group a line in the rows' order, or a row's label and then its group.
+    """The file has one group a line in the rows' order, or a row's label and its group.
 
-    PLINK's family may come before the label, and a header before it all.
+    Either may come first. PLINK's family may come before the label, and a header before it all.
     """
     lines = _text(path).splitlines()
     known = set(labels)
@@ -42,7 +43,13 @@ def read_groups(path: Path, labels: Sequence[str]) -> list[str]:
     if len(lines) - len(labels) not in (0, 1):
         raise InputError(f"{path}: it has {len(lines)} lines for {len(labels)} rows, and they do "
                          f"not start with the rows' labels, such as {labels[0]}")
-    return [line.strip().strip('"') for line in lines[-len(labels):]]
+    lines = lines[-len(labels):]
+    if len(set(lines)) == len(lines) > 1 and any(
+            all(len(_fields(line.strip(), delimiter, 1)) > 1 for line in lines)
+            for delimiter in DELIMITERS):
+        raise InputError(f"{path}: it has several columns, and neither of the first two holds the "
+                         f"rows' labels, such as {labels[0]}")
+    return [line.strip().strip('"') for line in lines]
 
 
 def _text(path: Path) -> str:
@@ -62,11 +69,15 @@ def _text(path: Path) -> str:
 
 def _readings(lines: Sequence[str]) -> Iterator[dict[str, str]]:
     """Each way to take the lines as pairs of a label and a group. Of equals, the first is right."""
-    for delimiter in "\t", ",", ";", None:
+    for delimiter in *DELIMITERS, None:
         for place in 1, 0:
             rows = (_fields(line, delimiter, place + 1) for line in lines)
             yield {row[place].strip(): row[place + 1].strip() for row in rows
                    if len(row) > place + 1}
+    for delimiter in *DELIMITERS, None:
+        rows = (_fields(line, delimiter, 1) if delimiter else line.rsplit(maxsplit=1)
+                for line in lines)
+        yield {row[1].strip(): row[0].strip() for row in rows if len(row) > 1}
 
 
 def _fields(line: str, delimiter: str | None, splits: int) -> list[str]:
