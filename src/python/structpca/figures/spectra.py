@@ -6,8 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
+from ..results import job_keys
 from . import style
 from .request import Request
 from .style import Sheet
@@ -21,15 +23,41 @@ class _Spectrum:
     before: Values  # Decreasing.
     after: Values  # J of each.
     law: xr.Dataset
+    curve: Polynomial | None  # The paper's J, if it gives one.
+
+
+def _papers_j(noise: str, snr: float) -> list[float] | None:
+    """Its coefficients, from the power 0 up."""
+    family, _, parameter = noise.partition(":")
+    if family == "sestic":
+        xi = 27 / 80
+        return [0, 0, -xi * snr**2, 0, -xi * snr**2, xi * snr]
+    if family not in ("quartic", "wigner"):
+        return None
+    mu = float(parameter or 1)
+    gamma = (8 - 9 * mu + (4 - 3 * mu)**1.5) / 27  # It gives the noise variance 1.
+    return [0, mu * snr, -gamma * snr**2, gamma * snr]
+
+
+def _spectrum(title: str, trial: xr.Dataset) -> _Spectrum:
+    """The stored J differs from the paper's by a constant, and takes the instance's own snr."""
+    before = trial["eigenvalues"].values
+    told = job_keys(trial).get("assumed-noise", "same")
+    powers = _papers_j(trial["noise"].item() if told == "same" else told, trial["snr"].item())
+    if powers is None:
+        return _Spectrum(title, before, trial["preprocessed_eigenvalues"].values, trial, None)
+    curve = Polynomial(powers)
+    return _Spectrum(title, before, curve(before), trial, curve)
 
 
 def _first_trials(request: Request) -> tuple[list[_Spectrum], str]:
     """The first finished trial of each cell of the grid, and a caption for them."""
     trials, caption = request.first_trials("eigenvalues", "store-eigenvalues")
-    kept = [(title, trial.isel(rank=trial["eigenvalues"].notnull().values))
-            for title, trial in trials]
-    return [_Spectrum(title, trial["eigenvalues"].values, trial["preprocessed_eigenvalues"].values,
-                      trial) for title, trial in kept], caption
+    spectra = [_spectrum(title, trial.isel(rank=trial["eigenvalues"].notnull().values))
+               for title, trial in trials]
+    if not request.is_rectangular() and any(spectrum.curve is None for spectrum in spectra):
+        caption += " For noises that are not the paper's, $J$ is shifted to put an outlier at 1."
+    return spectra, caption
 
 
 def draw_histogram(sheet: Sheet, panel: Axes, values: Values, colour: str, marked: float | None,
@@ -72,7 +100,10 @@ def histograms(request: Request) -> Figure:
         _draw_beside_law(sheet, left, spectrum, "eigenvalue")
 
         middle.axhline(0, color=style.GREY, linewidth=0.5)
-        # A line would also cross the gaps of the spectrum, where these are not J's values.
+        if spectrum.curve is not None:
+            grid = np.linspace(before[-1], before[0] + 0.02 * (before[0] - before[-1]), 400)
+            sheet.legend["$J$"] = middle.plot(grid, spectrum.curve(grid), color=style.BLUE,
+                                              linewidth=0.7)[0]
         middle.plot(before[1:], after[1:], ".", color=style.BLUE, markersize=3, markeredgewidth=0,
                     rasterized=True)
         middle.plot(before[0], after[0], "v", color=style.VERMILION)
