@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 
 import pytest
+from building import cached
 from support import ROOT, execute, spawn
 from support import structpca as program
 
@@ -44,6 +45,40 @@ def test_it_works_beside_numpy_h5py_and_scikit_learn(extension_first, threads):
     others = "import sklearn.decomposition, h5py, numpy\n"
     python((ours + others if extension_first else others + ours) + WORK,
            env={"OMP_NUM_THREADS": threads})
+
+
+def test_a_forked_child_fits_after_its_parent_has():
+    python("""
+        import multiprocessing, numpy, structpca
+        random = numpy.random.default_rng(0)
+        table = random.standard_normal((300, 200)) + 0.2 * random.choice([-1, 1], (300, 1))
+
+        def fit(threads):
+            return structpca.PCA(1, threads=threads).fit_transform(table)
+
+        first = fit(2)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            for scores in *pool.map_async(fit, [2, None]).get(timeout=60), fit(2):
+                numpy.testing.assert_allclose(scores, first, atol=1e-6)
+        """, env={"OMP_NUM_THREADS": 2})
+
+
+def test_threads_limits_an_openblas_that_does_not_follow_openmp():
+    """A stand-in answers for the pthread build, which conda's NumPy loads."""
+    Path("pthread.cpp").write_text("""
+        #include <cstdio>
+        static int count = 8;
+        extern "C" int openblas_get_parallel() { return 1; }
+        extern "C" int openblas_get_num_threads() { return count; }
+        extern "C" void openblas_set_num_threads(int now) { std::printf("%d ", count = now); }
+        """)
+    execute([cached("CMAKE_CXX_COMPILER"), "-shared", "-fPIC", "pthread.cpp", "-o", "pthread.so"])
+    counts = python("""
+        import ctypes, numpy, structpca
+        ctypes.CDLL("./pthread.so", ctypes.RTLD_GLOBAL)
+        structpca.PCA(1, threads=1).fit(numpy.eye(5))
+        """).stdout
+    assert counts.split() == ["1", "8"]
 
 
 def test_the_extension_links_neither_mpi_nor_hdf5():

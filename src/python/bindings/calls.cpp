@@ -25,6 +25,11 @@ class MemoryRefusal : public std::bad_alloc {
     std::shared_ptr<std::string> text_;  ///< An exception must copy without throwing.
 };
 
+// OpenBLAS has one count for the process, so the last of overlapping calls restores it. Python's
+// lock guards these two.
+int calls_computing = 0;
+int blas_threads_before = 0;
+
 }  // namespace
 
 std::span<const MatrixFormat> linked_formats() {
@@ -36,16 +41,28 @@ std::span<const MatrixFormat> linked_formats() {
     return formats;
 }
 
-Computing::Computing(std::optional<int> threads)
-    : threads_before_(omp_get_max_threads()), blas_threads_before_(blas_threads()) {
+Computing::Computing(std::optional<int> threads) : threads_before_(omp_get_max_threads()) {
     use_threads(threads.value_or(threads_before_));
+    if (calls_computing++ == 0) {
+        blas_threads_before = blas_threads();
+    }
+    if (threads) {
+        pin_blas_threads(*threads);
+    }
+    released_.emplace();
 }
 
 Computing::~Computing() {
-    if (blas_threads() != blas_threads_before_) {
-        set_blas_threads(blas_threads_before_);
+    released_.reset();
+    if (--calls_computing == 0 && blas_threads() != blas_threads_before) {
+        set_blas_threads(blas_threads_before);
     }
     omp_set_num_threads(threads_before_);
+}
+
+void end_threads_before_fork() {
+    py::module_::import("os").attr("register_at_fork")(
+        "before"_a = py::cpp_function([] { omp_pause_resource_all(omp_pause_soft); }));
 }
 
 void heed_interrupt() {

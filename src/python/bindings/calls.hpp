@@ -25,9 +25,12 @@ class Computing {
 
   private:
     int threads_before_;
-    int blas_threads_before_;
-    py::gil_scoped_release released_;
+    std::optional<py::gil_scoped_release> released_;
 };
+
+/// GNU OpenMP's idle threads do not survive a fork, and the child would wait for them for ever.
+/// This has Python end them before each fork. They start again when they are needed.
+void end_threads_before_fork();
 
 /// Runs Python's signal handlers, and throws what they raise. Call it while Computing.
 void heed_interrupt();

@@ -40,6 +40,7 @@ py::tuple integrate_sphere(const py::object& q, const py::object& c, const py::o
 PYBIND11_MODULE(_core, module) {
     using namespace structpca;
     py::register_local_exception_translator(translate_refusal);
+    end_threads_before_fork();
     module.def("version", program_version);
     module.def("commit", program_commit);
     module.def("spherical_integral", integrate_sphere);
