@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils import estimator_checks
 from support import structpca as program
 
 import structpca
@@ -70,6 +70,8 @@ def test_estimate_takes_frames_with_their_labels_and_sparse_graphs(spiked):
     (np.ones(30), {}, "two dimensions"),
     (np.eye(30) * 1j, {}, "complex"),
     ("y.npy", {}, "read the file"),
+    (pd.DataFrame({"a": [1, 2], "b": ["x", "y"]}), {}, "numbers only"),
+    ([[1, {}], [2, 3]], {}, "numbers only"),
     (np.eye(30), {"estimator": "blnd"}, "did you mean blind"),
     (np.eye(30), {"rank": 1.5}, "rank cannot be 1.5"),
     (np.eye(30), {"level": 2}, "level"),
@@ -80,9 +82,69 @@ def test_estimate_refuses_with_a_value_error(matrix, keys, message):
         structpca.estimate(matrix, **keys)
 
 
-@parametrize_with_checks([structpca.PCA()])
+def holed(table):
+    """The table's other forms, in which `pd.NA`, None or a mask stands for NaN."""
+    holes = np.isnan(table)
+    objects = np.where(holes, pd.NA, table)
+    return [pd.DataFrame(table).astype("Float64"), pd.DataFrame(objects), objects,
+            objects.tolist(), np.where(holes, None, table), np.ma.array(np.nan_to_num(table),
+                                                                        mask=holes)]
+
+
+def test_every_mark_of_a_missing_value_is_nan(spiked, clusters):
+    matrix = spiked[0][:80, :80] + 0.05 * np.outer(spiked[1][:80], spiked[1][:80])
+    matrix[7] = matrix[:, 7] = np.nan
+    wanted = structpca.estimate(matrix)["estimate"]
+    assert list(np.flatnonzero(wanted.isnull())) == [7]
+    for form in holed(matrix):
+        assert_allclose(structpca.estimate(form)["estimate"], wanted, atol=1e-9)
+    table = clusters[0][:40, :30].copy()
+    table[3, 5] = np.nan
+    pca = structpca.PCA(1).fit(table)
+    for form in holed(table):
+        assert_allclose(structpca.PCA(1).fit_transform(form), pca.scores_, atol=1e-6)
+        assert_allclose(pca.transform(form), pca.scores_, atol=1e-6)
+
+
+@estimator_checks.parametrize_with_checks([
+    structpca.PCA(), structpca.PCA(counts=True, whiten=True)])
 def test_pca_keeps_scikit_learns_rules(estimator, check):
     check(estimator)
+
+
+@pytest.mark.parametrize("name", [
+    "check_transformer_get_feature_names_out", "check_transformer_get_feature_names_out_pandas",
+    "check_dataframe_column_names_consistency", "check_set_output_transform",
+    "check_set_output_transform_pandas"])
+def test_pca_keeps_the_rules_that_check_estimator_leaves_out(name):
+    getattr(estimator_checks, name)("PCA", structpca.PCA(2))
+
+
+def test_a_negative_count_is_refused_in_scikit_learns_words():
+    table = np.array([[1, np.nan, 3], [2, -1, 0], [4, 1, 1]])
+    for form in table, scipy.sparse.csr_matrix(table):
+        with pytest.raises(structpca.InputError, match="Negative values in data"):
+            structpca.PCA(counts=True).fit(form)
+
+
+def test_whitened_scores_have_variance_1_under_uneven_noise():
+    random = np.random.default_rng(0)
+    noise = random.standard_normal((150, 200)) * random.lognormal(0, 0.8, (150, 1))
+    table = noise + 0.3 * np.outer(random.choice([-1, 1], 150), random.choice([-1, 1], 200))
+    pca = structpca.PCA(2, whiten=True)
+    scores = pca.fit_transform(table)
+    assert_allclose(scores.var(axis=0, ddof=1), 1)
+    assert_allclose(pca.transform(table), scores)
+    rows = pca.inverse_transform(scores)
+    assert_allclose(pca.set_params(whiten=False).inverse_transform(pca.scores_), rows)
+    with pytest.raises(ValueError, match="each of the 2 components"):
+        pca.inverse_transform(scores[:, :1])
+
+
+def test_whitening_leaves_components_past_the_rank_at_0():
+    table = np.outer(np.arange(6.0), [1, 2, 3])
+    assert_allclose(structpca.PCA(3, whiten=True).fit_transform(table).var(axis=0, ddof=1),
+                    [1, 0, 0], atol=1e-12)
 
 
 def test_pca_gives_what_the_commands_write(clusters):

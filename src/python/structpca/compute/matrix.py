@@ -36,7 +36,7 @@ def estimate(matrix: Any, *, model: str = "auto", rank: int | None = None,
         if not all(axis.equals(pd.RangeIndex(len(axis))) for axis in matrix.axes):
             labels = [[] if isinstance(axis, pd.RangeIndex) else list(map(str, axis))
                       for axis in matrix.axes]
-        kinds = list(matrix.dtypes)
+        kinds = [getattr(kind, "numpy_dtype", kind) for kind in matrix.dtypes]
     else:
         kinds = [getattr(matrix, "dtype", np.dtype(float))]
     # What was computed in single precision is symmetric only to that precision.

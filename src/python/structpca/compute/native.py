@@ -3,10 +3,12 @@
 import importlib
 import warnings
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import numpy.typing as npt
+import pandas as pd
 import xarray as xr
 
 from ..results import FORMAT_VERSION, InputError
@@ -20,6 +22,9 @@ OpenBLAS with LAPACKE. On Debian 12:
         zlib1g-dev librandom123-dev libspectra-dev libopenblas-openmp-dev liblapacke-dev
 Then install the package again with `pip install -v --force-reinstall --no-deps --no-cache-dir`, or
 run ./quickstart in a checkout."""
+
+# setup.py leaves the build's last words here when it fails.
+BUILD_FAILURE = Path(__file__).parents[1] / "not_built.txt"
 
 
 class ResultWarning(UserWarning):
@@ -35,7 +40,10 @@ class LazyCore:
         try:
             return getattr(importlib.import_module("structpca._core"), name)
         except ImportError as error:
-            raise ImportError(NOT_BUILT.format(cause=error)) from error
+            message = NOT_BUILT.format(cause=error)
+            if BUILD_FAILURE.exists():
+                message += f"\nIts build ended with:\n{BUILD_FAILURE.read_text(encoding='utf-8')}"
+            raise ImportError(message) from error
 
 
 if TYPE_CHECKING:
@@ -51,14 +59,30 @@ def warn_of(messages: Iterable[str], depth: int = 1) -> None:
         warnings.warn(message, ResultWarning, stacklevel=2 + depth)
 
 
-def real_array(values: Any, name: str) -> Array:
-    """As float64, with NaN for what is masked. An aligned float64 array is not copied."""
-    if np.iscomplexobj(values):
-        raise InputError(f"{name} must be real, not complex")
+def nan_for_missing(values: Any) -> Any:
+    """With NaN for what is masked, None or `pd.NA` among objects. A data frame stays one."""
+    if isinstance(values, pd.DataFrame):
+        objects = any(map(pd.api.types.is_object_dtype, values.dtypes))
+        return values.astype(object).where(values.notna(), np.nan) if objects else values
+    if isinstance(values, (list, tuple)):
+        values = np.asarray(values)
     if np.ma.isMaskedArray(values):  # type: ignore[no-untyped-call]
-        values = values.astype(np.float64).filled(np.nan)
-    array: Array = np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
-    return array
+        values = np.where(values.mask, np.nan, values.data)
+    if isinstance(values, np.ndarray) and values.dtype == object:
+        return np.where(pd.isna(values), np.nan, values)
+    return values
+
+
+def real_array(values: Any, name: str) -> Array:
+    """As float64, with NaN for what is missing. An aligned float64 array is not copied."""
+    try:
+        values = nan_for_missing(np.asanyarray(values))
+        if not np.iscomplexobj(values):
+            array: Array = np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
+            return array
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only ({error})") from error
+    raise InputError(f"{name} must be real, not complex")
 
 
 def viewable(table: Any, name: str, single: bool = False) -> Any:

@@ -6,14 +6,14 @@ import numbers
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import check_random_state, validation
 
 from ..results import InputError
-from .native import Array, core, viewable, warn_of
+from .native import Array, core, nan_for_missing, viewable, warn_of
 
 
-class PCA(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Principal components, denoised by a prior that is learned from the table.
 
     It takes the place of `sklearn.decomposition.PCA`, and computes what `structpca pca` does. Rows
@@ -107,28 +107,38 @@ class PCA(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def inverse_transform(self, X: Any) -> Array:
         """The rows that these scores stand for; with `counts`, their logarithms."""
         validation.check_is_fitted(self)
-        scores: Array = validation.check_array(X, dtype=np.float64) * self._units()
-        return scores @ self.components_ * self.scale_ + self.mean_
+        scores: Array = validation.check_array(X, dtype=np.float64)
+        if scores.shape[1] != self.n_components_:
+            raise InputError(f"X must have a column for each of the {self.n_components_} "
+                             f"components, but its shape is {scores.shape}")
+        return scores * self._units() @ self.components_ * self.scale_ + self.mean_
 
-    def get_feature_names_out(self, input_features: object = None) -> Any:
-        """`pca0`, `pca1` and so on, as scikit-learn's PCA has them."""
-        validation.check_is_fitted(self)
-        return np.array([f"pca{index}" for index in range(self.n_components_)], dtype=object)
+    @property
+    def _n_features_out(self) -> int:
+        return self.n_components_
 
     def _units(self) -> Array:
-        varies = self.explained_variance_ > np.finfo(float).eps * self.explained_variance_[0]
-        return np.where(varies & bool(self.whiten), np.sqrt(self.explained_variance_), 1.0)
+        if not self.whiten:
+            return np.ones(self.n_components_)
+        spread = self.scores_.std(axis=0, ddof=1)
+        return np.where(spread > 0, spread, 1.0)
 
     def _checked(self, X: Any, fitting: bool) -> Any:
         rules = {"reset": fitting, "accept_sparse": "csr", "dtype": [np.float64, np.float32],
                  "ensure_min_samples": 2 if fitting else 1}
-        if np.ma.isMaskedArray(X):  # type: ignore[no-untyped-call]
-            X = viewable(X, "X")
+        X = nan_for_missing(X)
         if hasattr(validation, "validate_data"):  # From scikit-learn 1.6 on.
             table = validation.validate_data(self, X, ensure_all_finite="allow-nan", **rules)
         else:
             table = self._validate_data(X, force_all_finite="allow-nan", **rules)
-        return viewable(table, "X", single=True)
+        table = viewable(table, "X", single=True)
+        if self.counts:
+            values = table if isinstance(table, np.ndarray) else table.data
+            if (least := np.fmin.reduce(values, axis=None, initial=0)) < 0:
+                # scikit-learn's tag `positive_only` promises the first words.
+                raise InputError(f"Negative values in data: X holds {least:g}, and with "
+                                 "counts=True no value may be negative")
+        return table
 
     def _more_tags(self) -> dict[str, bool]:
         return {"allow_nan": True, "requires_positive_X": bool(self.counts)}
