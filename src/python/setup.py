@@ -1,5 +1,6 @@
 """Builds the extension with the project's CMake files. Without it, the rest is still installed."""
 
+import contextlib
 import os
 import shlex
 import shutil
@@ -17,25 +18,43 @@ HERE = Path(__file__).resolve().parent
 PROJECT = HERE / "project" if (HERE / "project").is_dir() else HERE.parents[1]
 
 
+def run(*words: object) -> str:
+    """Returns the command's complaints, and raises CompileError with them if it fails."""
+    result = subprocess.run(list(map(str, words)), stderr=subprocess.PIPE, text=True,
+                            errors="replace")
+    sys.stderr.write(result.stderr)
+    if result.returncode != 0:
+        raise CompileError(result.stderr or f"{words[0]} ended with status {result.returncode}")
+    return result.stderr
+
+
 class BuildWithCMake(build_ext):
     def build_extension(self, extension: Extension) -> None:
         output = Path(self.get_ext_fullpath(extension.name)).resolve()
+        failure = output.with_name("not_built.txt")
         output.unlink(missing_ok=True)
+        failure.unlink(missing_ok=True)
         # An earlier attempt would remember the libraries that it did not find.
         shutil.rmtree(self.build_temp, ignore_errors=True)
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(min(os.cpu_count() or 1, 4)))
         try:
-            subprocess.run(["cmake", "-S", PROJECT, "-B", self.build_temp,
-                            "-DSTRUCTPCA_CORE_ONLY=ON", "-DCMAKE_UNITY_BUILD=ON",
-                            "-DSTRUCTPCA_HTSLIB=OFF",
-                            f"-DSTRUCTPCA_PYTHON={sys.executable}",
-                            f"-DSTRUCTPCA_EXTENSION={output.parent}",
-                            *shlex.split(os.environ.get("CMAKE_ARGS", ""))], check=True)
-            subprocess.run(["cmake", "--build", self.build_temp, "--target", "extension",
-                            "--parallel", jobs], check=True)
-            output.stat()  # Without pybind11 the target does nothing.
-        except (OSError, subprocess.CalledProcessError) as error:
-            raise CompileError(f"{error}; the package will only load and plot results") from error
+            warnings = run("cmake", "-S", PROJECT, "-B", self.build_temp,
+                           "-DSTRUCTPCA_CORE_ONLY=ON", "-DCMAKE_UNITY_BUILD=ON",
+                           "-DSTRUCTPCA_HTSLIB=OFF", f"-DSTRUCTPCA_PYTHON={sys.executable}",
+                           f"-DSTRUCTPCA_EXTENSION={output.parent}",
+                           *shlex.split(os.environ.get("CMAKE_ARGS", "")))
+            run("cmake", "--build", self.build_temp, "--target", "extension", "--parallel", jobs)
+            if not output.exists():  # Without Python's headers the target does nothing.
+                raise CompileError(warnings)
+        except (OSError, CompileError) as error:
+            cause = str(error).strip()[-2000:]
+            failure.parent.mkdir(parents=True, exist_ok=True)
+            failure.write_text(cause, encoding="utf-8")
+            notice = f"structpca will only load and plot: its extension was not built.\n{cause}"
+            # pip hides all that a successful install prints.
+            with contextlib.suppress(OSError), open("/dev/tty", "w", errors="replace") as terminal:
+                print(f"\nwarning: {notice}", file=terminal)
+            raise CompileError(notice) from error
 
 
 class PackWithProject(sdist):

@@ -32,8 +32,8 @@ def folder(project):
 def wheel(project):
     """By way of a source distribution, as an index would have it built."""
     pytest.importorskip("build.__main__")
-    execute([sys.executable, "-m", "build", "--no-isolation", "--outdir", "dist", folder(project)],
-            timeout=1800)
+    execute([sys.executable, "-m", "build", "--no-isolation", "--skip-dependency-check",
+             "--outdir", "dist", folder(project)], timeout=1800)
     [built] = Path("dist").glob("structpca-*.whl")
     return built
 
@@ -46,8 +46,8 @@ def git_url(project):
     return f"git+{project.as_uri()}#subdirectory=src/python"
 
 
-def install(route):
-    """Installs into ./site, and returns the environment in which Python finds only that."""
+def pip_install(route):
+    """Copies the project, and returns the command that installs the copy into ./site."""
     for module in ("setuptools", "wheel", "pip"):
         if execute([sys.executable, "-c", f"import {module}"], status=None).returncode != 0:
             pytest.skip(f"Python has no {module}")
@@ -56,10 +56,14 @@ def install(route):
     for name in ("cmake", "include", "src"):
         shutil.copytree(ROOT / name, project / name, ignore=built)
     shutil.copy(ROOT / "CMakeLists.txt", project)
-    execute([sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
-             "--no-build-isolation", "--target", "site", route(project)],
-            env={"PYTHONPATH": None}, timeout=1800)
-    shutil.rmtree(project)
+    return [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
+            "--no-build-isolation", "--target", "site", route(project)]
+
+
+def install(route):
+    """Installs into ./site, and returns the environment in which Python finds only that."""
+    execute(pip_install(route), env={"PYTHONPATH": None}, timeout=1800)
+    shutil.rmtree("project")
     return {"PYTHONPATH": "site"}
 
 
