@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -101,8 +102,21 @@ def excess_overlap():
 
 
 def wave(matrix, outliers):
-    vectors = np.linalg.eigh(matrix)[1][:, -outliers - 4:-outliers]
-    return (vectors[1:] * vectors[:-1]).sum(axis=0).mean()
+    count = max(outliers, 3) + 4
+    waves, places = np.split(np.linalg.eigh(matrix)[1][:, -count:], [4], axis=1)
+    order = np.argsort((places**2).sum(axis=1) - 2 * places @ places.T, axis=1)
+    near = order[:, 1:max(N // (4 * count), 3) + 1]
+    return (waves * waves[near].mean(axis=1)).sum(axis=0).mean()
+
+
+def large_share():
+    return 1 / np.sum(np.linalg.eigh(planted.wigner(rng, N))[1][:, 0]**4) / N
+
+
+def part_share(degree):
+    graph = planted.adjacency(planted.planted_graph(rng, N, degree)[0], N)
+    sizes = np.sort(np.bincount(connected_components(graph)[1]))
+    return sizes[:-1].max(initial=0) / sizes[-1]
 
 
 def gram_diagonal():
@@ -165,9 +179,11 @@ def main():
         "width over gap, full rank": lambda: floor_width(covariance(2 * N), N - 10)})
     show("chance_excess", {"measured omega less (M1), times sqrt(N)": excess_overlap}, 40)
     show("wave_correlation", {
-        "two sorted groups": lambda: wave(np.cov(planted.spiked_table(
-            rng, np.sort(planted.signal(rng, N)), 2 * N, 4)), 1),
-        "a contact map": lambda: wave(rng.poisson(200 / (1 + apart)), 15)})
+        "families of four": lambda: wave(np.cov(rng.standard_normal((N, 4 * N)) + np.repeat(
+            rng.standard_normal((N // 4, 4 * N)), 4, axis=0)), 1),
+        "a contact map": lambda: wave(rng.poisson(200 / (1 + apart)), 1)})
+    show("faulty_share", {"large entries of the noise's lowest eigenvector, over N": large_share})
+    show("least_part", {"second part over first, at a mean degree of 2": lambda: part_share(2)})
     show("negligible_diagonal", {"distances from single-precision products": gram_diagonal})
     show("moment_slack", {"(M2) over N, at 0.8 samples to a row": lambda: samples_by_moments(160)})
     show("harmless_unevenness", {

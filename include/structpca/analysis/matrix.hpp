@@ -126,7 +126,11 @@ struct MatrixFindings {
     Vector span_mses;  ///< Without the error of spikes turning into one another.
 
     /// For a graph: the leading modes of the Bethe Hessian, of which those over 1 stand out.
+    /// They are those of its largest part.
     Vector bethe_ratios;
+
+    /// For a disconnected graph: each node's part, numbered from 0 by falling size.
+    Vector parts;
 };
 
 /// Throws std::invalid_argument for options that `analyse_matrix` would refuse with any matrix.

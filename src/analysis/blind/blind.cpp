@@ -140,6 +140,15 @@ double noise_unevenness(Basis& basis, const LearnedSpectrum& spectrum, const Vec
     return cross / (probes * (probes - 1) * squares.mean() * squares.mean()) - 1;
 }
 
+double large_entries(const Vector& vector) {
+    return 1 / vector.normalized().array().square().square().sum();
+}
+
+bool sits_on_few_rows(const Vector& vector) {
+    return vector.size() > blind_tuning::fewest_rows_for_handful &&
+           large_entries(vector) < blind_tuning::handful_of_rows;
+}
+
 double estimate_detected_spike(Basis& eigenbasis, const BlindOptions& options,
                                BlindEstimate& result, const Vector& model_phi) {
     const Index n = result.spectrum.values.size();
@@ -158,8 +167,7 @@ double estimate_detected_spike(Basis& eigenbasis, const BlindOptions& options,
     if (test.outliers > 1) {
         result.caveats.push_back(Caveat::further_outliers);
     }
-    if (n > blind_tuning::fewest_rows_for_handful &&
-        static_cast<double>(n) / top.array().pow(4).mean() < blind_tuning::handful_of_rows) {
+    if (sits_on_few_rows(top)) {
         result.caveats.push_back(Caveat::few_rows);
     }
     return result.spectrum.miss > blind_tuning::negligible_miss

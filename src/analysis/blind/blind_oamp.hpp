@@ -38,4 +38,9 @@ BlindRun run_blind_oamp(Basis& eigenbasis, const LearnedSpectrum& spectrum, cons
 double estimate_detected_spike(Basis& eigenbasis, const BlindOptions& options,
                                BlindEstimate& result, const Vector& model_phi = {});
 
+/// N E[X^2]^2 / E[X^4], which counts the entries that are large, if they are of one size.
+double large_entries(const Vector& vector);
+
+bool sits_on_few_rows(const Vector& vector);
+
 }  // namespace structpca

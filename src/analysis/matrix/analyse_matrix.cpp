@@ -4,9 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
+#include "analysis/blind/blind_oamp.hpp"
 #include "analysis/matrix/model_choice.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/symmetric_input.hpp"
@@ -133,7 +135,43 @@ SparseRows sparse_form(const Matrix& values) {
     return adjacency;
 }
 
-void analyse_dense(Matrix values, const std::optional<ModelChoice>& named,
+/// Names one of the rows that are analysed.
+using RowNamer = std::function<std::string(Index)>;
+
+/// The first few rows on which a vector is large.
+std::string name_large_rows(const Vector& vector, const RowNamer& name) {
+    constexpr Index most = 5;
+    const Index count = std::max<Index>(std::lround(large_entries(vector)), 1);
+    Vector sizes = vector.cwiseAbs();
+    const double least = sizes.maxCoeff() / 4;
+    std::vector<std::string> names;
+    for (Index row = 0;
+         std::ssize(names) < std::min(count, most) && sizes.maxCoeff(&row) > least;) {
+        names.push_back(name(row));
+        sizes[row] = 0;
+    }
+    return fmt::format("row{} {}{}", names.size() > 1 ? "s" : "", fmt::join(names, ", "),
+                       std::ssize(names) == most && count > most ? " and others" : "");
+}
+
+/// Faulty entries give negative eigenvalues too, which make a matrix of any model look additive.
+void doubt_lowest_eigenvector(DiagonalObservation& observation, const RowNamer& name,
+                              MatrixFindings& findings) {
+    const Index n = observation.size();
+    Vector lowest = Vector::Unit(n, n - 1);
+    observation.to_signal(lowest);
+    if (has_low_outlier(observation.eigenvalues()) &&
+        (sits_on_few_rows(lowest) ||
+         large_entries(lowest) < matrix_tuning::faulty_share * static_cast<double>(n))) {
+        findings.warnings.push_back(
+            fmt::format("the outlier at the other end of the spectrum sits on a handful of rows; "
+                        "check {} for faulty entries",
+                        name_large_rows(lowest, name)));
+        withhold_prediction("a few entries outweigh the noise", findings);
+    }
+}
+
+void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const RowNamer& name,
                    const MatrixOptions& options, MatrixFindings& findings) {
     ModelChoice likely = named ? *named : suggest_model(values);
     if (options.samples && !named && likely.model != MatrixModel::distance) {
@@ -191,10 +229,11 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named,
     if (likely.model != MatrixModel::additive) {
         doubt_additive_prediction(likely, findings.eigenvalues, shape, findings);
     }
+    doubt_lowest_eigenvector(observation, name, findings);
 }
 
 /// The doubts that hold in every model.
-void add_general_doubts(Index rows, MatrixFindings& findings) {
+void add_general_doubts(Index rows, const RowNamer& name, MatrixFindings& findings) {
     if (findings.spikes == 0) {
         return;
     }
@@ -203,6 +242,15 @@ void add_general_doubts(Index rows, MatrixFindings& findings) {
                                         matrix_tuning::fewest_rows),
                             findings);
     }
+    for (Index spike = 0; spike < findings.spikes; ++spike) {
+        if (sits_on_few_rows(findings.pcas.col(spike))) {
+            withhold_spike(spike, findings);
+            findings.warnings.push_back(fmt::format(
+                "spike {} sits on a handful of rows, so it is PCA's, with no predicted error; "
+                "check {} for faulty entries or duplicates",
+                spike + 1, name_large_rows(findings.pcas.col(spike), name)));
+        }
+    }
     if (std::pow(findings.pcas.col(0).mean(), 2) > 0.9 * findings.estimate.spectrum.overlap) {
         findings.warnings.emplace_back(
             "the spike is nearly constant, so it may only be the mean of the entries; to look "
@@ -210,11 +258,10 @@ void add_general_doubts(Index rows, MatrixFindings& findings) {
     }
 }
 
-/// Puts the rows that were set aside back, and makes the first spike the one of the scalar
+/// Puts the rows back in the input's order, and makes the first spike the one of the scalar
 /// findings.
 void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings& findings) {
-    const Index analysed = rows.empty() ? size : std::ssize(rows);
-    add_general_doubts(analysed, findings);
+    const Index analysed = std::ssize(rows);
     if (findings.spikes == 0) {
         findings.estimates = findings.variances = findings.pcas = Vector::Zero(analysed);
         findings.snrs = Vector::Zero(1);
@@ -224,15 +271,17 @@ void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings&
     if (findings.span_mses.size() == 0) {
         findings.span_mses = findings.predicted_mses;
     }
+    const auto put_back = [&](const Matrix& columns) {
+        Matrix all =
+            Matrix::Constant(size, columns.cols(), std::numeric_limits<double>::quiet_NaN());
+        all(rows, Eigen::all) = columns;
+        return all;
+    };
     for (Matrix* columns : {&findings.estimates, &findings.variances, &findings.pcas}) {
-        if (analysed < size) {
-            Matrix all =
-                Matrix::Constant(size, columns->cols(), std::numeric_limits<double>::quiet_NaN());
-            for (Index row = 0; row < analysed; ++row) {
-                all.row(rows[row]) = columns->row(row);
-            }
-            *columns = std::move(all);
-        }
+        *columns = put_back(*columns);
+    }
+    if (findings.parts.size() > 0) {
+        findings.parts = put_back(findings.parts);
     }
     BlindEstimate& first = findings.estimate;
     first.mean = findings.estimates.col(0);
@@ -326,12 +375,16 @@ MatrixFindings analyse_matrix(MatrixInput&& input, const MatrixOptions& options)
     if ((options.model ? options.model : input.stated_model) == MatrixModel::graph) {
         join_directions(input, options);
     }
-    std::vector<Index> rows;
+    std::vector<Index> rows(size);
+    std::iota(rows.begin(), rows.end(), 0);
+    const RowNamer name = [&](Index row) { return name_row(rows[row], input, options); };
     if (!analyse_if_sparse_graph(input, options, findings)) {
         CompleteMatrix matrix = take_complete_matrix(input, options);
         rows = std::move(matrix.rows);
-        analyse_dense(std::move(matrix.values), named_model(input, options), options, findings);
+        analyse_dense(std::move(matrix.values), named_model(input, options), name, options,
+                      findings);
     }
+    add_general_doubts(std::ssize(rows), name, findings);
     finish_findings(size, rows, findings);
     findings.labels = std::move(input.row_labels.empty() ? input.column_labels : input.row_labels);
     findings.warnings.insert(findings.warnings.begin(), input.notes.begin(), input.notes.end());

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <vector>
 
 #include "analysis/blind/blind_oamp.hpp"
 #include "analysis/factors/rank_rule.hpp"
@@ -43,14 +45,26 @@ bool has_uneven_rows(const Matrix& vectors, const Vector& eigenvalues, Vector va
            matrix_tuning::harmless_unevenness + 4 / samples;
 }
 
-/// Whether the noise's leading eigenvectors vary slowly along the rows. A lone spike that does not
-/// can still be told from them, but the joint law of several takes them in.
-bool has_waves(const Matrix& vectors, Index outliers) {
-    const Index pairs = vectors.rows() - 1;
-    const Vector correlations =
-        vectors.topRows(pairs).cwiseProduct(vectors.bottomRows(pairs)).colwise().sum();
-    return correlations.tail(vectors.cols() - outliers).mean() > matrix_tuning::wave_correlation &&
-           (outliers > 1 || correlations[0] > matrix_tuning::wave_correlation);
+/// Whether the last four of these eigenvectors are smooth functions of the others, as waves are.
+bool has_waves(const Matrix& vectors) {
+    const Index rows = vectors.rows();
+    const Matrix places = vectors.leftCols(vectors.cols() - 4).transpose();
+    const Matrix waves = vectors.rightCols(4).transpose();
+    // A quarter of the shortest wave's crest. Siblings, who share their noise, are fewer.
+    const Index near = std::max<Index>(rows / (4 * vectors.cols()), 3);
+    std::vector<Index> order(rows);
+    std::iota(order.begin(), order.end(), 0);
+    double sum = 0;
+    for (Index row = 0; row < rows; ++row) {
+        Vector distances = (places.colwise() - places.col(row)).colwise().squaredNorm();
+        distances[row] = distances.maxCoeff() + 1;
+        std::partial_sort(order.begin(), order.begin() + near, order.end(),
+                          [&](Index a, Index b) { return distances[a] < distances[b]; });
+        for (Index k = 0; k < near; ++k) {
+            sum += waves.col(row).dot(waves.col(order[k]));
+        }
+    }
+    return sum / static_cast<double>(4 * near) > matrix_tuning::wave_correlation;
 }
 
 /// (M8).
@@ -232,8 +246,9 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
         }
         return;
     }
-    const Matrix vectors = leading_vectors(observation, std::min(outliers + 4, rows));
-    if (misfit.empty() && has_waves(vectors, outliers)) {
+    const Matrix vectors =
+        leading_vectors(observation, std::min(std::max<Index>(outliers, 3) + 4, rows));
+    if (misfit.empty() && has_waves(vectors)) {
         misfit =
             "the model fits badly: the noise's eigenvectors are waves along the rows, as where "
             "entries fall with the distance from the diagonal; divide that trend out first";

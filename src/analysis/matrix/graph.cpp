@@ -1,12 +1,16 @@
 #include <Spectra/SymEigsSolver.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "analysis/factors/rank_rule.hpp"
+#include "analysis/matrix/graph_parts.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
@@ -106,6 +110,9 @@ Eigensystem leading_modes(GraphOperator& product, Index count, double tolerance,
     const Index found =
         solver.compute(Spectra::SortRule::LargestAlge, 2000, static_cast<float>(tolerance / 2));
     product.shift = 0;
+    if (found < count && n <= largest_symmetric_graph) {
+        return dense_modes(product, count);
+    }
     if (found < count) {
         throw std::runtime_error("the graph's eigenvectors did not converge; try a lower --rank");
     }
@@ -194,6 +201,134 @@ Vector bethe_ratios(SparseRows& edges, bool weighted, double sign, Index most,
     }
 }
 
+bool is_weighted(const SparseRows& edges) {
+    return edges.coeffs().minCoeff() < edges.coeffs().maxCoeff();
+}
+
+/// (M6).
+GraphOperator normalised_graph(const SparseRows& edges, const MatrixOptions& options) {
+    const Vector degrees = sum_over_edges(edges, [](double weight) { return weight; });
+    return {edges,
+            is_weighted(edges) ? edges.valuePtr() : nullptr,
+            (degrees.array() + degrees.mean()).rsqrt(),
+            degrees,
+            options.bottom ? -1.0 : 1.0,
+            options};
+}
+
+/// Scales and caps a connected graph's weights, and counts its spikes, by `ratios` if it is sparse.
+Index count_graph_spikes(SparseRows& edges, const MatrixOptions& options, Vector& ratios) {
+    const Index n = edges.rows();
+    const bool weighted = is_weighted(edges);
+    if (weighted) {
+        report_progress(options, {MatrixProgress::Stage::allocating, n,
+                                  8.0 * static_cast<double>(edges.nonZeros())});
+        cap_weights(edges);
+    } else {
+        edge_weights(edges).setOnes();
+    }
+    if (weighted && static_cast<double>(edges.nonZeros()) >
+                        matrix_tuning::dense_share * static_cast<double>(n * (n - 1))) {
+        return choose_rank(symmetric_eigenvalues(dense_form(normalised_graph(edges, options))))
+            .rank;
+    }
+    // At the top, the first mode only follows the degrees.
+    const Index trivial = options.bottom ? 0 : 1;
+    const Index most = std::min(options.rank.value_or(most_spikes + 1) + trivial, n);
+    ratios = bethe_ratios(edges, weighted, options.bottom ? -1 : 1, most, options);
+    return std::max<Index>((ratios.array() > 1).count() - trivial, 0);
+}
+
+/// The parts that are large enough to analyse. Numbers them all, and says if there are several.
+std::vector<std::vector<Index>> main_parts(const SparseRows& edges, MatrixFindings& findings) {
+    std::vector<std::vector<Index>> parts = connected_parts(edges);
+    if (parts.size() == 1) {
+        return parts;
+    }
+    const std::size_t largest = parts[0].size();
+    const double least = std::max(matrix_tuning::least_part * static_cast<double>(largest), 2.0);
+    Index kept = 0;
+    Index small_nodes = 0;
+    findings.parts.resize(edges.rows());
+    for (Index k = 0; k < std::ssize(parts); ++k) {
+        findings.parts(parts[k]).setConstant(static_cast<double>(k));
+        const bool large = static_cast<double>(parts[k].size()) >= least;
+        kept += large ? 1 : 0;
+        small_nodes += large ? 0 : std::ssize(parts[k]);
+    }
+    std::string words =
+        fmt::format("the graph is disconnected: it has {} parts, the largest of {} nodes",
+                    parts.size(), largest);
+    if (small_nodes > 0) {
+        words += fmt::format("; the nodes of small parts ({}) are set aside, and 0 in the results",
+                             small_nodes);
+    }
+    if (kept > 1 && !findings.bottom) {
+        words += fmt::format(
+            "; the first spikes only tell {} parts apart, and any others lie "
+            "within one part",
+            kept);
+    }
+    findings.warnings.push_back(words);
+    parts.resize(kept);
+    return parts;
+}
+
+/// Unit vectors that are constant on each part. Each sets one part against all the later ones.
+Matrix part_contrasts(const std::vector<std::vector<Index>>& parts, Index rows, Index count) {
+    Matrix contrasts(rows, count);
+    Vector later = Vector::Zero(rows);
+    for (const std::vector<Index>& part : parts) {
+        later(part).setOnes();
+    }
+    for (Index c = 0; c < count; ++c) {
+        later(parts[c]).setZero();
+        contrasts.col(c) = -later / later.sum();
+        contrasts.col(c)(parts[c]).setConstant(1 / static_cast<double>(parts[c].size()));
+        contrasts.col(c).normalize();
+    }
+    return contrasts;
+}
+
+/// An eigenvector of (M6) for one part.
+struct PartMode {
+    bool stands_out;
+    double value;
+    std::size_t part;
+    Vector vector;
+};
+
+/// The first `count` modes of the parts, each with so many `outliers`: those first, then the rest.
+/// For a count of 0, it gives the greatest eigenvalue without its vector.
+std::vector<PartMode> modes_of_parts(const std::vector<SparseRows>& graphs,
+                                     const std::vector<Index>& outliers, Index count,
+                                     const MatrixOptions& options) {
+    const Index spare = std::max<Index>(count - std::reduce(outliers.begin(), outliers.end()), 0);
+    const double tolerance = count == 0   ? noise_tolerance
+                             : spare == 0 ? spike_tolerance
+                                          : noise_tolerance / 50;
+    std::vector<PartMode> modes;
+    for (std::size_t k = 0; k < graphs.size(); ++k) {
+        const Index own =
+            count == 0 ? 1 : std::min({outliers[k] + spare, count, graphs[k].rows() - 1});
+        if (own == 0) {
+            continue;
+        }
+        GraphOperator product = normalised_graph(graphs[k], options);
+        const Eigensystem found = leading_modes(product, own, tolerance, count > 0);
+        for (Index c = 0; c < own; ++c) {
+            modes.push_back({c<outliers[k], found.values[c], k, count> 0
+                                 ? Vector(found.vectors.col(c))
+                                 : Vector()});
+        }
+    }
+    std::stable_sort(modes.begin(), modes.end(), [](const PartMode& a, const PartMode& b) {
+        return std::pair(a.stands_out, a.value) > std::pair(b.stands_out, b.value);
+    });
+    modes.resize(std::min(std::ssize(modes), std::max<Index>(count, 1)));
+    return modes;
+}
+
 }  // namespace
 
 void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFindings& findings) {
@@ -208,46 +343,44 @@ void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFi
         findings.warnings.emplace_back("the graph has no edge between two nodes");
         return;
     }
-    const bool weighted = edge_weights(adjacency).minCoeff() < edge_weights(adjacency).maxCoeff();
-    if (weighted) {
-        report_progress(options, {MatrixProgress::Stage::allocating, n,
-                                  8.0 * static_cast<double>(adjacency.nonZeros())});
-        cap_weights(adjacency);
-    } else {
-        edge_weights(adjacency).setOnes();
+    // A copy of the edges, and some lists of the nodes.
+    report_progress(options, {MatrixProgress::Stage::allocating, n,
+                              static_cast<double>(12 * adjacency.nonZeros() + 80 * n)});
+    const std::vector<std::vector<Index>> parts = main_parts(adjacency, findings);
+    const Index contrasts = options.bottom ? 0 : std::ssize(parts) - 1;
+    std::vector<SparseRows> graphs;
+    if (contrasts <= most_spikes) {
+        graphs = subgraphs(adjacency, parts);
     }
+    SparseRows().swap(adjacency);
 
-    // (M6)
-    const double sign = options.bottom ? -1 : 1;
-    const Vector degrees = sum_over_edges(adjacency, [](double weight) { return weight; });
-    GraphOperator normalised{adjacency,
-                             weighted ? adjacency.valuePtr() : nullptr,
-                             (degrees.array() + degrees.mean()).rsqrt(),
-                             degrees,
-                             sign,
-                             options};
-
-    Index& outliers = estimate.test.outliers;
-    if (weighted && static_cast<double>(adjacency.nonZeros()) >
-                        matrix_tuning::dense_share * static_cast<double>(n * (n - 1))) {
-        outliers = choose_rank(symmetric_eigenvalues(dense_form(normalised))).rank;
-    } else {
-        // At the top, the first mode only follows the degrees.
-        const Index trivial = options.bottom ? 0 : 1;
-        const Index most = std::min(options.rank.value_or(most_spikes + 1) + trivial, n);
-        findings.bethe_ratios = bethe_ratios(adjacency, weighted, sign, most, options);
-        outliers = std::max<Index>((findings.bethe_ratios.array() > 1).count() - trivial, 0);
+    // The largest part comes last, and so leaves its ratios.
+    std::vector<Index> outliers(graphs.size());
+    for (std::size_t k = graphs.size(); k-- > 0;) {
+        findings.bethe_ratios = Vector();
+        outliers[k] = count_graph_spikes(graphs[k], options, findings.bethe_ratios);
     }
+    estimate.test.outliers = std::reduce(outliers.begin(), outliers.end(), contrasts);
+    const Index spikes = settle_rank(estimate.test.outliers, n, options, findings);
 
-    const Index spikes = std::min(settle_rank(outliers, n, options, findings), n - 1);
-    const Eigensystem modes =
-        leading_modes(normalised, std::max<Index>(spikes, 1),
-                      outliers > 0 && spikes <= outliers ? spike_tolerance
-                                                         : noise_tolerance / (spikes > 0 ? 50 : 1),
-                      spikes > 0);
-    findings.eigenvalues = options.bottom ? Vector(-modes.values.reverse()) : modes.values;
+    const Index between = std::min(spikes, contrasts);
+    std::vector<PartMode> modes;
+    if (spikes > between || spikes == 0) {
+        modes = modes_of_parts(graphs, outliers, spikes - between, options);
+    }
+    Vector values = Vector::Ones(between + std::ssize(modes));
+    Matrix vectors = Matrix::Zero(n, spikes > 0 ? values.size() : 0);
+    vectors.leftCols(between) = part_contrasts(parts, n, between);
+    for (Index c = between; c < values.size(); ++c) {
+        const PartMode& mode = modes[c - between];
+        values[c] = mode.value;
+        if (spikes > 0) {
+            vectors.col(c)(parts[mode.part]) = mode.vector;
+        }
+    }
+    findings.eigenvalues = options.bottom ? Vector(-values.reverse()) : values;
     if (spikes > 0) {
-        adopt_pca(modes.vectors, Vector::Ones(spikes), findings);
+        adopt_pca(vectors, Vector::Ones(vectors.cols()), findings);
         withhold_prediction("a graph's noise is not rotationally invariant", findings);
     }
     if (options.prior) {

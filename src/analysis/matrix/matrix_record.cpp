@@ -75,6 +75,9 @@ Record record_of(const MatrixFindings& findings) {
     if (findings.bethe_ratios.size() > 0) {
         record.add("bethe_ratios", {"mode"}, findings.bethe_ratios);
     }
+    if (findings.parts.size() > 0) {
+        record.add("part", {"row"}, findings.parts);
+    }
     if (!findings.labels.empty()) {
         record.datasets.push_back({"label", {"row"}, findings.labels});
     }

@@ -33,7 +33,7 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
 /// The error of the top eigenvector, if the matrix is a covariance.
 double covariance_pca_mse(const Vector& eigenvalues, const CovarianceShape& shape);
 
-/// `adjacency` is symmetric and not negative, and is changed.
+/// `adjacency` is symmetric and not negative, and is used up.
 void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFindings& findings);
 
 /// Whether the options name something that only the additive model has.
@@ -75,7 +75,10 @@ struct SpikeLaws {
 void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, Index reported,
                       int iterations, const MatrixOptions& options, MatrixFindings& findings);
 
-/// Leaves PCA with no predicted error, and says why. Without a spike, it does nothing.
+/// Leaves PCA with no predicted error for one spike.
+void withhold_spike(Index spike, MatrixFindings& findings);
+
+/// Does so for all of them, and says why. Without a spike, it does nothing.
 void withhold_prediction(const std::string& reason, MatrixFindings& findings);
 
 }  // namespace structpca

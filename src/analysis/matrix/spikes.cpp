@@ -28,7 +28,7 @@ std::string describe_caveat(Caveat caveat, const MatrixOptions& request,
                 "options are for one spike, so only the outermost is estimated",
                 estimate.test.outliers);
         case Caveat::few_rows:
-            return "the spike sits on a handful of rows; check them for faulty entries";
+            break;  // `analyse_matrix` names the rows, for every spike of every model.
         case Caveat::entangled_outliers:
             return "the spike is mixed with, or depends on, another eigenvector; falling back to "
                    "PCA";
@@ -173,7 +173,9 @@ BlindOptions blind_options(const MatrixOptions& options, Index rows) {
 
 void warn_of_caveats(const MatrixOptions& options, MatrixFindings& findings) {
     for (const Caveat caveat : findings.estimate.caveats) {
-        findings.warnings.push_back(describe_caveat(caveat, options, findings.estimate));
+        if (caveat != Caveat::few_rows) {
+            findings.warnings.push_back(describe_caveat(caveat, options, findings.estimate));
+        }
     }
 }
 
@@ -246,19 +248,30 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
     add_rotation_error(observation.eigenvalues(), laws.couplings, findings);
 }
 
+void withhold_spike(Index spike, MatrixFindings& findings) {
+    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+    findings.estimates.col(spike) = findings.pcas.col(spike);
+    findings.variances.col(spike).setConstant(unknown);
+    findings.predicted_mses[spike] = findings.pca_predicted_mses[spike] = unknown;
+    if (findings.span_mses.size() > 0) {
+        findings.span_mses[spike] = unknown;
+    }
+    if (spike == 0) {
+        findings.estimate.prior = BlindEstimate().prior;
+        findings.estimate.beyond_pca = false;
+    }
+    if (findings.predicted_mses.array().isNaN().all()) {
+        findings.method = Method::pca;
+    }
+}
+
 void withhold_prediction(const std::string& reason, MatrixFindings& findings) {
-    if (findings.spikes == 0 || std::isnan(findings.predicted_mses[0])) {
+    if (findings.spikes == 0 || findings.predicted_mses.array().isNaN().all()) {
         return;
     }
-    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
-    findings.estimates = findings.pcas;
-    findings.variances.setConstant(unknown);
-    findings.predicted_mses.setConstant(unknown);
-    findings.span_mses.setConstant(unknown);
-    findings.pca_predicted_mses.setConstant(unknown);
-    findings.method = Method::pca;
-    findings.estimate.prior = BlindEstimate().prior;
-    findings.estimate.beyond_pca = false;
+    for (Index spike = 0; spike < findings.spikes; ++spike) {
+        withhold_spike(spike, findings);
+    }
     findings.warnings.push_back("the result is PCA's, with no predicted error, because " + reason);
 }
 

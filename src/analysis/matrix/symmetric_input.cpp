@@ -67,14 +67,6 @@ std::string cause_of_asymmetry(const Matrix& values, const MatrixInput& table) {
         values.minCoeff() < 0 ? "" : "; for a directed graph, add --model graph");
 }
 
-std::string name_row(Index row, const MatrixInput& input, const MatrixOptions& options) {
-    if (input.row_labels.empty()) {
-        return std::to_string(row + 1);
-    }
-    const std::string& label = input.row_labels[row];
-    return fmt::format("{} ({})", row + 1, options.cite_label ? options.cite_label(label) : label);
-}
-
 /// The rows that hold a number off the diagonal. Any other missing entry but the diagonal's is
 /// refused.
 std::vector<Index> present_rows(const Matrix& values, const MatrixInput& input,
@@ -170,6 +162,28 @@ void require_symmetric(const CompleteMatrix& matrix, const MatrixInput& table,
     }
 }
 
+void sort_rows(CompleteMatrix& matrix, double largest) {
+    Matrix& values = matrix.values;
+    const Index n = values.rows();
+    Vector spreads(n);
+    for (Index row = 0; row < n; ++row) {
+        const Eigen::ArrayXd entries = values.col(row) / (largest > 0 ? largest : 1);
+        spreads[row] = (entries - entries.mean()).square().sum();
+    }
+    Eigen::PermutationMatrix<Eigen::Dynamic> order(n);
+    order.setIdentity();
+    std::stable_sort(order.indices().begin(), order.indices().end(),
+                     [&](Index a, Index b) { return spreads[a] < spreads[b]; });
+    values = values * order;  // Eigen does this in place.
+    for (Index column = 0; column < n; ++column) {
+        values.col(column) = Vector(values.col(column)(order.indices()));
+    }
+    const std::vector<Index> given = matrix.rows;
+    for (Index row = 0; row < n; ++row) {
+        matrix.rows[row] = given[order.indices()[row]];
+    }
+}
+
 /// Refuses a size past LAPACK's, and announces so many more arrays of it.
 void require_diagonalisable(Index n, int arrays, const MatrixOptions& options) {
     if (n > largest_diagonalisable_size()) {
@@ -182,6 +196,14 @@ void require_diagonalisable(Index n, int arrays, const MatrixOptions& options) {
 }
 
 }  // namespace
+
+std::string name_row(Index row, const MatrixInput& input, const MatrixOptions& options) {
+    if (input.row_labels.empty()) {
+        return std::to_string(row + 1);
+    }
+    const std::string& label = input.row_labels[row];
+    return fmt::format("{} ({})", row + 1, options.cite_label ? options.cite_label(label) : label);
+}
 
 void check_input(const MatrixInput& input) {
     const Index rows = std::visit([](const auto& values) { return values.rows(); }, input.values);
@@ -282,6 +304,7 @@ CompleteMatrix take_complete_matrix(MatrixInput& input, const MatrixOptions& opt
     for_each_pair(values.rows(), [&](Index row, Index column) {
         values(row, column) = values(column, row) = (values(row, column) + values(column, row)) / 2;
     });
+    sort_rows(matrix, largest);
     return matrix;
 }
 

@@ -23,7 +23,11 @@ bool is_undirected(const SparseRows& weights);
 /// input is left as it is.
 void join_directions(MatrixInput& input, const MatrixOptions& options);
 
-/// A dense matrix that is exactly symmetric and finite, without the input's missing rows.
+/// A row's number, from 1, with its label if it has one.
+std::string name_row(Index row, const MatrixInput& input, const MatrixOptions& options);
+
+/// A dense matrix that is exactly symmetric and finite, without the input's missing rows. The rest
+/// are sorted by the variance of their entries, so that no later step sees the input's order.
 struct CompleteMatrix {
     Matrix values;
     std::vector<Index> rows;  ///< The input's row for each.

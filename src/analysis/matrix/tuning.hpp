@@ -35,8 +35,8 @@ constexpr double rounded_floor = 0.05;
 /// sqrt(N).
 constexpr double chance_excess = 1.2;
 
-/// Unit vectors whose neighbouring entries have products that sum to more than this are waves. Rows
-/// that are only sorted into groups leave the bulk's eigenvectors far under it.
+/// Eigenvectors that have this product with their means over nearby rows are waves. Groups and
+/// families leave the bulk's eigenvectors far under it.
 constexpr double wave_correlation = 0.7;
 
 /// A diagonal under this share of the mean entry is rounding, of distances in single precision.
@@ -67,5 +67,12 @@ constexpr double heaviest_edge = 0.5;
 
 /// Past this share of all pairs, the Bethe Hessian takes much of the weights' mean for noise.
 constexpr double dense_share = 0.25;
+
+/// A part with under this share of the largest one's nodes is a fragment, and no group.
+constexpr double least_part = 0.1;
+
+/// A Gaussian vector has N / 3 large entries. An outlier of the noise with under this share of N
+/// comes from a few entries of the matrix.
+constexpr double faulty_share = 0.05;
 
 }  // namespace structpca::matrix_tuning

@@ -98,7 +98,7 @@ void report_quality(const EstimateRequest& request, const MatrixFindings& findin
     print_finding("estimator", method == Method::blind
                                    ? fmt::format("blind (OAMP, {} iterations)", estimate.iterations)
                                    : std::string(method_info(method).name));
-    if (std::isnan(findings.predicted_mse)) {
+    if (findings.predicted_mses.array().isNaN().all()) {
         print_finding("predicted MSE", "none");
         return;
     }
