@@ -102,10 +102,10 @@ def excess_overlap():
 
 
 def wave(matrix, outliers):
-    count = max(outliers, 3) + 4
-    waves, places = np.split(np.linalg.eigh(matrix)[1][:, -count:], [4], axis=1)
+    vectors = np.linalg.eigh(matrix)[1][:, -outliers - 16:]
+    waves, places = vectors[:, 12:16], np.delete(vectors, range(12, 16), axis=1)
     order = np.argsort((places**2).sum(axis=1) - 2 * places @ places.T, axis=1)
-    near = order[:, 1:max(N // (4 * count), 3) + 1]
+    near = order[:, 1:max(N // (4 * (outliers + 10)), 6) + 1]
     return (waves * waves[near].mean(axis=1)).sum(axis=0).mean()
 
 

@@ -95,7 +95,9 @@ def test_waves_are_found_in_any_order(rng):
     apart = np.abs(np.arange(200)[:, None] - np.arange(200))
     contacts = np.tril(rng.poisson(200 / (1 + apart))).astype(float)
     walks = np.linalg.cholesky(0.99**apart) @ rng.standard_normal((200, 600))
-    for matrix in (contacts + np.tril(contacts, -1).T, walks @ walks.T):
+    grouped = np.linalg.cholesky(0.8**apart) @ rng.standard_normal((200, 600))
+    grouped += rng.normal(0, 0.5, (3, 600))[rng.integers(3, size=200)]
+    for matrix in (contacts + np.tril(contacts, -1).T, walks @ walks.T, kinship(grouped)):
         found = estimate_in_two_orders(matrix)
         assert "waves" in found.warnings and np.isnan(found.predicted_mses).all()
 

@@ -45,13 +45,14 @@ bool has_uneven_rows(const Matrix& vectors, const Vector& eigenvalues, Vector va
            matrix_tuning::harmless_unevenness + 4 / samples;
 }
 
-/// Whether the last four of these eigenvectors are smooth functions of the others, as waves are.
-bool has_waves(const Matrix& vectors) {
+/// Whether the bulk's first four eigenvectors are smooth functions of the others, as waves are.
+bool has_waves(const Matrix& vectors, Index outliers) {
     const Index rows = vectors.rows();
-    const Matrix places = vectors.leftCols(vectors.cols() - 4).transpose();
-    const Matrix waves = vectors.rightCols(4).transpose();
-    // A quarter of the shortest wave's crest. Siblings, who share their noise, are fewer.
-    const Index near = std::max<Index>(rows / (4 * vectors.cols()), 3);
+    const Matrix waves = vectors.middleCols(outliers, 4).transpose();
+    Matrix places = vectors.transpose();
+    places.middleRows(outliers, 4).setZero();
+    // Well within a wave's crest, and more than the siblings who share a row's noise.
+    const Index near = std::max<Index>(rows / (4 * (outliers + 10)), 6);
     std::vector<Index> order(rows);
     std::iota(order.begin(), order.end(), 0);
     double sum = 0;
@@ -247,8 +248,8 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
         return;
     }
     const Matrix vectors =
-        leading_vectors(observation, std::min(std::max<Index>(outliers, 3) + 4, rows));
-    if (misfit.empty() && has_waves(vectors)) {
+        leading_vectors(observation, std::clamp(shape.rank, outliers, outliers + 16));
+    if (misfit.empty() && has_waves(vectors, outliers)) {
         misfit =
             "the model fits badly: the noise's eigenvectors are waves along the rows, as where "
             "entries fall with the distance from the diagonal; divide that trend out first";
