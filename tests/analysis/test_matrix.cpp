@@ -87,7 +87,9 @@ TEST_CASE("every model is finite on tiny and degenerate matrices", "[matrix]") {
                 CHECK(found.estimates.allFinite());
                 CHECK(found.estimates.rows() == n);
                 CHECK(found.estimates.cols() == std::max<Index>(found.spikes, 1));
-                CHECK(found.variances.allFinite() == std::isfinite(found.predicted_mse));
+                CHECK((found.variances.array().isFinite().colwise().all().transpose() ==
+                       found.predicted_mses.array().isFinite())
+                          .all());
                 CHECK_FALSE(record_of(found).datasets.empty());
             }
         }
