@@ -4,7 +4,7 @@
 
 #include "parallel/runner.hpp"
 #include "parallel/scheduler.hpp"
-#include "parallel/stop_request.hpp"
+#include "parallel/watch/stop_request.hpp"
 #include "parallel/world.hpp"
 
 namespace structpca {

@@ -6,7 +6,7 @@
 #include <thread>
 #include <vector>
 
-#include "parallel/stop_request.hpp"
+#include "parallel/watch/stop_request.hpp"
 #include "support/task.hpp"
 
 namespace structpca {

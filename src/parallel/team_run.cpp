@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
-#include "parallel/pulse.hpp"
-#include "parallel/watchdog.hpp"
+#include "parallel/watch/pulse.hpp"
+#include "parallel/watch/watchdog.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 #include "support/pipe.hpp"

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "parallel/roll_call.hpp"
-#include "parallel/stop_request.hpp"
+#include "parallel/watch/roll_call.hpp"
+#include "parallel/watch/stop_request.hpp"
 
 namespace structpca {
 

@@ -11,6 +11,7 @@
 #include "io/output/output.hpp"
 #include "io/output/writer_lock.hpp"
 #include "job/data_table.hpp"
+#include "job/start_warning.hpp"
 #include "parallel/dispatch.hpp"
 #include "parallel/start_thread.hpp"
 #include "results/results_file.hpp"
@@ -119,6 +120,7 @@ class Sweep {
         });
         warn_once(threads_warning(order_.job.threads, thread_limit()));
         warn_once(pin_blas_threads(order_.job.threads));
+        warn_once(world_.is_master() ? spectral_start_warning(order_.job) : "");
     }
 
     void warn_once(const std::string& own) const {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "parallel/stop_request.hpp"
+#include "parallel/watch/stop_request.hpp"
 #include "parallel/world.hpp"
 #include "results/resumption.hpp"
 

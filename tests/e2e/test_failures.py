@@ -93,7 +93,7 @@ def test_unusual_file_names_work(top, env):
 
 
 @pytest.mark.parametrize("job, advice", [
-    (("--n", "1e7", "--basis", "haar-dense"), "of memory .* lower n, or use basis = haar"),
+    (("--n", "1e7", "--basis", "haar-dense"), "of memory.* lower n, or use basis = haar"),
     (("--n", "1e6", "--trials", "1e8", "--estimator", "pca", "--store-eigenvalues", "yes"),
      "free on its disk; turn store-eigenvalues off")])
 def test_a_job_that_cannot_fit_is_refused(job, advice):

@@ -1,4 +1,4 @@
-#include "parallel/roll_call.hpp"
+#include "parallel/watch/roll_call.hpp"
 #include "testing.hpp"
 
 namespace structpca {

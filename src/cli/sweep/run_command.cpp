@@ -10,7 +10,7 @@
 #include "cli/output_names.hpp"
 #include "io/hdf5/hdf5.hpp"
 #include "job/job_keys.hpp"
-#include "parallel/watchdog.hpp"
+#include "parallel/watch/watchdog.hpp"
 #include "parallel/world.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/input_error.hpp"

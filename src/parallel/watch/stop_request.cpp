@@ -1,4 +1,4 @@
-#include "parallel/stop_request.hpp"
+#include "parallel/watch/stop_request.hpp"
 
 #include <array>
 #include <atomic>

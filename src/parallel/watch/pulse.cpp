@@ -1,4 +1,4 @@
-#include "parallel/pulse.hpp"
+#include "parallel/watch/pulse.hpp"
 
 #include "parallel/start_thread.hpp"
 

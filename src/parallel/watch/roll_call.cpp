@@ -1,4 +1,4 @@
-#include "parallel/roll_call.hpp"
+#include "parallel/watch/roll_call.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
