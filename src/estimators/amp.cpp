@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "estimators/engine.hpp"
-#include "evolution/ledger.hpp"
+#include "evolution/ledger/ledger.hpp"
 #include "evolution/oamp_recursion.hpp"
 #include "evolution/state_evolution.hpp"
 #include "numerics/vectors/columns.hpp"

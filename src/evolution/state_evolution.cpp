@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "evolution/innovation_moments.hpp"
-#include "evolution/ledger.hpp"
+#include "evolution/ledger/innovation_moments.hpp"
+#include "evolution/ledger/ledger.hpp"
 #include "evolution/noise_channel.hpp"
 
 namespace structpca {

@@ -12,7 +12,7 @@
 #include "estimators/amp.hpp"
 #include "estimators/audit.hpp"
 #include "estimators/engine.hpp"
-#include "evolution/ledger.hpp"
+#include "evolution/ledger/ledger.hpp"
 #include "evolution/state_evolution.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/instance.hpp"

@@ -26,6 +26,11 @@ def test_a_start_among_weak_outliers_is_warned_of_beforehand(command):
         assert "spectral" not in structpca(*command, *TAIL, *sound).stderr
 
 
+def test_a_run_gives_that_warning_too():
+    run = structpca("run", *TAIL, "--snr", 2, "--trials", 1, "--iterations", 1, "-o", "r.h5")
+    assert WARNING in " ".join(run.stderr.split())
+
+
 def test_every_useless_trial_is_flagged_and_the_remedy_works():
     job = (*TAIL, "--snr", 2, "--iterations", 10)
     lost = sweep(*job, "--trials", 8)

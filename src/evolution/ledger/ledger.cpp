@@ -1,4 +1,4 @@
-#include "evolution/ledger.hpp"
+#include "evolution/ledger/ledger.hpp"
 
 #include <algorithm>
 #include <cmath>

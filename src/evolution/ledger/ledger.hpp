@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "evolution/best_field.hpp"
-#include "evolution/onsager.hpp"
+#include "evolution/ledger/onsager.hpp"
 #include "structpca/estimators/method.hpp"
 #include "structpca/model/linear_algebra.hpp"
 #include "structpca/model/noise_law.hpp"

@@ -1,4 +1,4 @@
-#include "evolution/innovation_moments.hpp"
+#include "evolution/ledger/innovation_moments.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "evolution/onsager.hpp"
+#include "evolution/ledger/onsager.hpp"
 
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
