@@ -23,28 +23,31 @@ include(cmake/Modules.cmake)
 include(cmake/Dependencies.cmake)
 
 # A released header keeps its path, even where that names another module than its own.
-set(numerics_headers model/chebyshev.hpp model/linear_algebra.hpp model/random.hpp)
+set(numerics_headers model/chebyshev.hpp model/linear_algebra.hpp model/random.hpp analysis/team.hpp)
 set(evolution_headers estimators/method.hpp)
-set(analysis_headers estimators/blind.hpp estimators/detection.hpp estimators/learned_spectrum.hpp
-                     estimators/potential_fit.hpp estimators/prior_fit.hpp)
-set(structpca_headers_elsewhere ${numerics_headers} ${evolution_headers} ${analysis_headers})
+set(spectrum_headers estimators/detection.hpp)
+set(structpca_headers_elsewhere ${numerics_headers} ${evolution_headers} ${spectrum_headers})
 
 # Eigen's templates must be the same in the library and in the programs that use it.
 set(core_definitions EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE)
 set(core_libraries Eigen3::Eigen OpenMP::OpenMP_CXX BLAS::BLAS fmt::fmt)
-set(core_modules numerics model evolution estimators theory analysis)
+set(core_modules numerics table spectrum model priors evolution estimators theory analysis)
 
 structpca_module(numerics INSTALLS ${numerics_headers} LIBRARIES ${core_libraries})
 target_compile_definitions(numerics_view INTERFACE ${core_definitions})
 target_include_directories(numerics_view SYSTEM INTERFACE
-  ${Boost_INCLUDE_DIRS} ${LAPACKE_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR} ${SPECTRA_INCLUDE_DIR})
+  ${Boost_INCLUDE_DIRS} ${LAPACKE_INCLUDE_DIR} ${CBLAS_INCLUDE_DIR}
+  ${RANDOM123_INCLUDE_DIR} ${SPECTRA_INCLUDE_DIR})
 # Neither flag changes a result; without them, loops with a root or a comparison stay scalar.
 target_compile_options(numerics_view INTERFACE -fno-math-errno -fno-trapping-math)
+structpca_module(table USES numerics)
+structpca_module(spectrum USES numerics INSTALLS ${spectrum_headers})
 structpca_module(model USES numerics)
+structpca_module(priors USES model)
 structpca_module(evolution USES model INSTALLS ${evolution_headers})
-structpca_module(estimators USES evolution)
+structpca_module(estimators USES evolution spectrum priors)
 structpca_module(theory USES evolution)
-structpca_module(analysis USES estimators INSTALLS ${analysis_headers})
+structpca_module(analysis USES estimators table)
 
 structpca_library(core ${core_modules})
 target_link_libraries(structpca_core
@@ -72,7 +75,7 @@ if(NOT STRUCTPCA_CORE_ONLY OR STRUCTPCA_EXTENSION)
     message(STATUS "Without htslib (libhts-dev), VCF and BCF files are refused")
   endif()
   structpca_module(job COLD USES formats evolution)
-  structpca_module(sweep/tasks COLD USES job analysis theory)
+  structpca_module(sweep/tasks COLD USES job estimators theory)
   structpca_library(formats support formats)
   target_link_libraries(structpca_formats PUBLIC formats_view structpca::core)
 endif()
@@ -82,7 +85,7 @@ if(NOT STRUCTPCA_CORE_ONLY)
   structpca_module(results COLD USES job io)
   structpca_module(parallel COLD USES support LIBRARIES MPI::MPI_CXX Threads::Threads)
   structpca_module(sweep COLD USES tasks results parallel)
-  structpca_module(cli COLD USES sweep LIBRARIES Boost::program_options)
+  structpca_module(cli COLD USES sweep analysis LIBRARIES Boost::program_options)
 
   structpca_library(program io job results parallel tasks sweep cli)
   target_link_libraries(structpca_program PUBLIC cli_view structpca::formats)

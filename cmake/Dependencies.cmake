@@ -11,6 +11,7 @@ find_library(BLAS_openblas_LIBRARY openblas
 find_package(BLAS REQUIRED)
 find_package(LAPACK REQUIRED)
 find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas REQUIRED)
+find_path(CBLAS_INCLUDE_DIR cblas.h HINTS "${LAPACKE_INCLUDE_DIR}" PATH_SUFFIXES openblas REQUIRED)
 # An OpenBLAS built from source holds LAPACKE itself.
 find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)

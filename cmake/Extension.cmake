@@ -15,7 +15,7 @@ if(NOT STRUCTPCA_EXTENSION OR NOT Python3_Development.Module_FOUND OR NOT PYBIND
   return()
 endif()
 
-structpca_module(python/bindings COLD USES tasks LIBRARIES Python3::Module)
+structpca_module(python/bindings COLD USES tasks analysis LIBRARIES Python3::Module)
 target_include_directories(bindings_objects SYSTEM PRIVATE "${PYBIND11_INCLUDE_DIR}")
 set_target_properties(bindings_objects PROPERTIES CXX_VISIBILITY_PRESET hidden)
 

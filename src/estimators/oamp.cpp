@@ -6,7 +6,7 @@
 #include "estimators/engine.hpp"
 #include "estimators/oamp_message.hpp"
 #include "evolution/state_evolution.hpp"
-#include "numerics/lanczos.hpp"
+#include "numerics/krylov/lanczos.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 

@@ -1,4 +1,4 @@
-// Simulates what each constant of analysis/blind/tuning.hpp is set against, and prints both.
+// Simulates what each constant of estimators/blind/tuning.hpp is set against, and prints both.
 // Usage: bench_blind_constants [trials], 200 by default.
 
 #include <fmt/format.h>
@@ -10,8 +10,8 @@
 #include <string>
 #include <vector>
 
-#include "analysis/blind/blind_oamp.hpp"
-#include "analysis/blind/tuning.hpp"
+#include "estimators/blind/blind_oamp.hpp"
+#include "estimators/blind/tuning.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/instance.hpp"
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "estimators/rectangular/rectangular_oamp.hpp"
-#include "numerics/lanczos.hpp"
+#include "numerics/krylov/lanczos.hpp"
 #include "statistics.hpp"
 #include "structpca/estimators/estimate.hpp"
 #include "structpca/estimators/rectangular.hpp"

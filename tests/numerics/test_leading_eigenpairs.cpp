@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "numerics/leading_eigenpairs.hpp"
+#include "numerics/krylov/leading_eigenpairs.hpp"
 #include "testing.hpp"
 
 using namespace structpca;

@@ -17,12 +17,6 @@
 /// docs/guides/pca.md is the manual, and docs/method/factors.md the derivation.
 namespace structpca {
 
-/// A sparse matrix must be compressed.
-TableView view_of(const TableValues& values);
-
-/// Its rows and columns. Throws std::invalid_argument if they are negative, or a pointer is null.
-std::pair<Index, Index> shape_of(const TableView& table);
-
 /// What a centred column is divided by.
 enum class ColumnScaling {
     automatic,      ///< `binomial` for packed genotypes, else `none`.

@@ -12,7 +12,7 @@ struct Team {
     int size = 1;
 
     /// Replaces the values by their sum over the members, as MPI_Allreduce does. It is called on
-    /// the calling thread only.
+    /// the calling thread only. Once a member has failed, it should throw on the others.
     std::function<void(std::span<double>)> sum;
 };
 

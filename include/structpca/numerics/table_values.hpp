@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "structpca/model/linear_algebra.hpp"
+#include "structpca/numerics/table_view.hpp"
 
 namespace structpca {
 
@@ -22,5 +23,8 @@ struct PackedGenotypes {
 
 /// A table with samples in rows, in the form that keeps it small. NaN marks a missing value.
 using TableValues = std::variant<Matrix, SparseRows, PackedGenotypes>;
+
+/// A sparse matrix must be compressed.
+TableView view_of(const TableValues& values);
 
 }  // namespace structpca

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <variant>
 
 #include "structpca/model/linear_algebra.hpp"
@@ -40,5 +41,8 @@ struct GenotypeView {
 };
 
 using TableView = std::variant<DenseView, FloatView, SparseView, GenotypeView>;
+
+/// Its rows and columns. Throws std::invalid_argument if they are negative, or a pointer is null.
+std::pair<Index, Index> shape_of(const TableView& table);
 
 }  // namespace structpca

@@ -5,9 +5,10 @@
 #include <cmath>
 #include <utility>
 
-#include "analysis/blind/blind_oamp.hpp"
-#include "analysis/blind/tuning.hpp"
 #include "analysis/matrix/routes.hpp"
+#include "estimators/blind/blind_oamp.hpp"
+#include "estimators/blind/tuning.hpp"
+#include "spectrum/spike_count.hpp"
 #include "structpca/estimators/estimate.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 
@@ -148,17 +149,6 @@ void estimate_one_spike(DiagonalObservation& observation, MatrixOptions request,
     }
 }
 
-/// The gap test's count. Once several spikes are certain, the next gaps are tested as a first one.
-Index count_additive_spikes(const Vector& eigenvalues, Index outliers, double level) {
-    while (outliers > 1 && outliers < std::min(most_spikes, eigenvalues.size() / 5) &&
-           test_for_spike(eigenvalues.tail(eigenvalues.size() - outliers),
-                          std::min(level, BlindOptions{}.level))
-                   .outliers > 0) {
-        ++outliers;
-    }
-    return outliers;
-}
-
 /// Each spike is measured against the bulk as if it were alone: (B3) and (B4).
 void estimate_several_spikes(DiagonalObservation& observation, const MatrixOptions& options,
                              Index reported, MatrixFindings& findings) {
@@ -198,8 +188,9 @@ void analyse_additive(DiagonalObservation& observation, const MatrixOptions& opt
                       MatrixFindings& findings) {
     const Vector eigenvalues = observation.eigenvalues();
     SpikeTest& test = findings.estimate.test;
-    test = test_for_spike(eigenvalues, options.level);
-    test.outliers = count_additive_spikes(eigenvalues, test.outliers, options.level);
+    const SpikeCount count = count_spikes(eigenvalues, {.edge = false, .gap_level = options.level});
+    test = count.test;
+    test.outliers = count.clear;
     const Index spikes = settle_rank(test.outliers, eigenvalues.size(), options, findings);
     if (std::max(spikes, test.outliers) > 1 && !is_for_one_spike(options)) {
         estimate_several_spikes(observation, options, spikes, findings);

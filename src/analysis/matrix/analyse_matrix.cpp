@@ -8,11 +8,11 @@
 #include <stdexcept>
 #include <utility>
 
-#include "analysis/blind/blind_oamp.hpp"
 #include "analysis/matrix/model_choice.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
+#include "estimators/blind/blind_oamp.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 
 namespace structpca {

@@ -5,11 +5,11 @@
 #include <numeric>
 #include <vector>
 
-#include "analysis/blind/blind_oamp.hpp"
-#include "analysis/factors/rank_rule.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/tuning.hpp"
+#include "estimators/blind/blind_oamp.hpp"
 #include "numerics/matrix_product.hpp"
+#include "spectrum/spike_count.hpp"
 
 namespace structpca {
 namespace {
@@ -25,12 +25,12 @@ SpikeLaws covariance_laws(const Vector& given, const CovarianceShape& shape, Ind
     const Vector eigenvalues = given.array() - shape.floor;
     const auto rows = static_cast<double>(eigenvalues.size());
     const bool rows_are_long = shape.samples <= static_cast<double>(shape.rank);
-    const FactorSpectrum spectrum = learn_factor_spectrum(eigenvalues.head(shape.rank), modelled,
-                                                          rows_are_long ? rows : shape.samples);
+    const Index rest = shape.rank - modelled;
+    const FactorLaws spectrum = learn_factor_laws(
+        eigenvalues.head(modelled), {eigenvalues.segment(modelled, rest), Vector::Ones(rest)},
+        rows_are_long ? Side::column : Side::row, rows_are_long ? rows : shape.samples);
     const Vector sizes = eigenvalues.head(modelled).cwiseSqrt();
-    return {rows_are_long
-                ? marginal_law(spectrum.long_side, spectrum.short_side, spectrum.coupling)
-                : marginal_law(spectrum.short_side, spectrum.long_side, spectrum.coupling),
+    return {marginal_law(spectrum),
             spectrum.strength.cwiseAbs2() /
                 learn_spectrum(eigenvalues, std::max<Index>(shape.outliers, 1)).noise_sd,
             product(sizes, sizes.transpose()) / std::sqrt(shape.samples)};
@@ -191,14 +191,11 @@ CovarianceShape covariance_shape(const Vector& given, bool hollow, const MatrixO
     shape.definite = shape.rank > 0 && negative <= allowed * eigenvalues[shape.rank / 2];
 
     const Vector tested = shape.definite ? eigenvalues.head(shape.rank) : eigenvalues;
-    shape.test = test_for_spike(tested, options.level);
-    shape.outliers = shape.test.outliers;
-    if (tested.size() >= fewest_eigenvalues_for_rank) {
-        // The rule is the sounder count of several spikes, and the gap the keener test of one.
-        const RankChoice choice = choose_rank(tested);
-        shape.outliers = std::max(choice.rank, std::min<Index>(shape.outliers, 1));
-        shape.capped = choice.capped;
-    } else if (tested.size() < smallest_testable_size && 2 * tested.size() < rows) {
+    const SpikeCount count = count_spikes(tested, {.gap_level = options.level});
+    shape.test = count.test;
+    shape.outliers = count.rank;
+    shape.capped = count.capped;
+    if (tested.size() < smallest_testable_size && 2 * tested.size() < rows) {
         shape.outliers = tested.size();
     }
 

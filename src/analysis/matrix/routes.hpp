@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/factors/factor_spectrum.hpp"
+#include "estimators/factors/factor_laws.hpp"
 #include "structpca/analysis/matrix.hpp"
 
 /// The route of each model, and the steps that they share. See docs/method/matrices.md.

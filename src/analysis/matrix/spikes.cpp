@@ -7,11 +7,12 @@
 #include <map>
 #include <stdexcept>
 
-#include "analysis/blind/tuning.hpp"
-#include "analysis/factors/factor_iteration.hpp"
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
+#include "estimators/blind/tuning.hpp"
+#include "estimators/factors/factor_iteration.hpp"
+#include "spectrum/dense_route.hpp"
 
 namespace structpca {
 namespace {
@@ -67,22 +68,6 @@ Prior pooled_posteriors(const Vector& means, const Vector& variances) {
             {sums.weight, mean, std::max(sums.variance / sums.weight - mean * mean, 0.0)});
     }
     return {"learned", components};
-}
-
-/// The observation's first `used` eigenvectors, of which `modelled` belong to spikes.
-SideBasis leading_basis(Observation& observation, Index modelled, Index used) {
-    return {leading_vectors(observation, modelled),
-            [&observation, used](const Matrix& columns) -> Matrix {
-                Matrix coordinates = columns;
-                observation.to_working(coordinates);
-                return coordinates.topRows(used);
-            },
-            [&observation, used](const Matrix& coordinates) {
-                Matrix columns = Matrix::Zero(observation.size(), coordinates.cols());
-                columns.topRows(used) = coordinates;
-                observation.to_signal(columns);
-                return columns;
-            }};
 }
 
 /// (M4): noise turns close spikes into one another, which no prior can undo.
@@ -216,10 +201,12 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
                       int iterations, const MatrixOptions& options, MatrixFindings& findings) {
     const Index rows = observation.size();
     const Index modelled = laws.side.overlap.size();
-    const SideBasis basis =
-        leading_basis(observation, modelled, modelled + laws.side.precision.rows());
+    const std::unique_ptr<Spectrum> spectrum = symmetric_spectrum(
+        observation.eigenvalues().head(modelled + laws.side.precision.rows()), rows,
+        [&](MatrixRef columns) { observation.to_working(columns); },
+        [&](MatrixRef columns) { observation.to_signal(columns); });
     const Vector signs =
-        adopt_pca(basis.top.leftCols(reported), laws.side.overlap.head(reported), findings);
+        adopt_pca(spectrum->top(reported).row, laws.side.overlap.head(reported), findings);
     findings.snrs = laws.snrs.head(reported);
 
     BlindEstimate& first = findings.estimate;
@@ -228,10 +215,11 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
         laws.side.overlap.maxCoeff() < 1 - blind_tuning::negligible_miss) {
         FactorOptions steps;
         steps.iterations = std::min(iterations, options.iterations.value_or(iterations));
-        steps.progress = [&, step = 0](double /*share*/) mutable {
+        steps.stage.listener = [&, step = 0](std::string_view, double) mutable {
             report_progress(options, {MatrixProgress::Stage::searching, rows, 0, step++});
         };
-        const FactorIterate last = iterate_one_side(laws.side, basis, steps).back();
+        const FactorIterate last =
+            iterate_factors(*spectrum, {{laws.side, {}}}, steps).iterates.row.back();
         const Matrix variances = last.variance.leftCols(reported).cwiseMax(0);
         if (last.mean.allFinite() && variances.sum() < findings.variances.sum()) {
             findings.estimates = last.mean.leftCols(reported) * signs.asDiagonal();

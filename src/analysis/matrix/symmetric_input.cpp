@@ -310,9 +310,10 @@ CompleteMatrix take_complete_matrix(MatrixInput& input, const MatrixOptions& opt
 
 DiagonalObservation diagonalise_input(Matrix symmetric, const MatrixOptions& options) {
     const Index n = symmetric.rows();
-    return diagonalise_matrix(std::move(symmetric), [&](double share) {
-        report_progress(options, {MatrixProgress::Stage::diagonalising, n, share});
-    });
+    return diagonalise_matrix(
+        std::move(symmetric), {[&](std::string_view, double share) {
+            report_progress(options, {MatrixProgress::Stage::diagonalising, n, share});
+        }});
 }
 
 double remove_entry_offset(Matrix& symmetric) {

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "analysis/factors/rank_rule.hpp"
-#include "analysis/factors/small_matrices.hpp"
 #include "numerics/matrix_product.hpp"
+#include "numerics/small_matrices.hpp"
+#include "spectrum/spike_count.hpp"
 
 namespace structpca {
 namespace {
@@ -124,7 +124,7 @@ void warn_of_depth(const Vector& totals, Index real, TablePca& result) {
     Matrix powers(depth.size(), 3);
     powers << depth, depth.cwiseAbs2(), depth.cwiseAbs2().cwiseProduct(depth);
     powers.rowwise() -= powers.colwise().mean().eval();
-    powers = product(powers, raised_power(product(powers.transpose(), powers), 1e-10, -0.5));
+    powers = product(powers, whitening_of(powers, 1e-10));
     for (Index c = 0; c < real; ++c) {
         const Vector score = result.scores.col(c).normalized();
         if (const double share = product(powers.transpose(), score).squaredNorm();
@@ -204,7 +204,7 @@ void warn_of_scales(const StandardTable& standard, TablePca& result) {
         return;
     }
     const Index others = (ratios.array() > greatest_scale_ratio).count() - 1;
-    const Index column = standard.table.columns[loudest];
+    const Index column = standard.table.values().columns[loudest];
     result.warnings.push_back(
         {TableCaveat::unlike_scales,
          fmt::format("Column {} varies {:.2g} times as much as the median column{}. Such columns "
@@ -227,9 +227,9 @@ void warn_of_gain(TablePca& result) {
 
 }  // namespace
 
-std::optional<TableWarning> warning_of_logarithms(const PreparedTable& counts) {
+std::optional<TableWarning> warning_of_logarithms(const TableOperator& counts) {
     const auto found = [&](Entries entries) {
-        return counts.transposed_times(Vector::Ones(counts.rows()), entries).sum() > 0;
+        return counts.sums(Side::column, entries).sum() > 0;
     };
     if (!found(Entries::fractional) || found(Entries::large)) {
         return std::nullopt;
@@ -242,7 +242,7 @@ std::optional<TableWarning> warning_of_logarithms(const PreparedTable& counts) {
 
 void warn_of_input(const StandardTable& standard, const TablePcaOptions& options,
                    TablePca& result) {
-    const PreparedTable& table = standard.table;
+    const TableOperator& table = standard.table;
     if (const auto warning = options.counts ? warning_of_logarithms(table) : std::nullopt) {
         result.warnings.push_back(*warning);
     }
@@ -285,7 +285,7 @@ void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise,
             result, TableCaveat::uneven_noise,
             fmt::format("The noise looks uneven, up to {:.3g} times the mean variance in a row and "
                         "{:.3g} times in a column. The rank {} from the equalised table.",
-                        variances->rows.maxCoeff(), variances->columns.maxCoeff(),
+                        variances->row.maxCoeff(), variances->column.maxCoeff(),
                         result.equalised ? "and the scores come" : "comes"));
     }
     warn_of_rank(noise.capped, result);

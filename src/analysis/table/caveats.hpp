@@ -1,14 +1,14 @@
 #pragma once
 
-#include "analysis/table/prepared/standardise.hpp"
+#include "analysis/table/standardise.hpp"
 #include "analysis/table/uneven_noise.hpp"
 
 /// What a user should know before trusting a table's components.
 namespace structpca {
 
 struct NoiseFindings {
-    bool capped = false;                         ///< The rank rule's.
-    std::optional<BothSides<Vector>> variances;  ///< Where the noise is uneven.
+    bool capped = false;                     ///< The rank rule's.
+    std::optional<Sides<Vector>> variances;  ///< Where the noise is uneven.
 };
 
 /// Adds the warnings on the table's values, and on what was filled or dropped.
@@ -18,6 +18,6 @@ void warn_of_input(const StandardTable& standard, const TablePcaOptions& options
 void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result);
 
 /// If a table that is taken for counts looks like their logarithms.
-std::optional<TableWarning> warning_of_logarithms(const PreparedTable& counts);
+std::optional<TableWarning> warning_of_logarithms(const TableOperator& counts);
 
 }  // namespace structpca

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/factors/rank_rule.hpp"
-#include "analysis/table/prepared/table_tiles.hpp"
 #include "numerics/matrix_product.hpp"
+#include "spectrum/spike_count.hpp"
 
 namespace structpca {
 namespace {
@@ -44,9 +43,9 @@ void prepend_entries(const Vector& first, Vector& rest) {
 
 }  // namespace
 
-Index count_dominant(const TableSvd& svd, Index most) {
-    const Vector& values = svd.eigenvalues();
-    const Index side = std::min({svd.table().rows() - 1, svd.table().cols(), most});
+Index count_dominant(SplitTable& split, Index most) {
+    const Vector& values = split.whole().eigenvalues();
+    const Index side = std::min({split.table().rows() - 1, split.table().cols(), most});
     const Index resolved = (values.array() > least_resolved_share * values[0]).count();
     const Index needed = std::max(std::min(side, fewest_eigenvalues_for_rank),
                                   std::min(side / 2, needed_eigenvalues));
@@ -65,12 +64,12 @@ Index count_dominant(const TableSvd& svd, Index most) {
     return count;
 }
 
-std::optional<DominantSplit> split_dominant(TableSvd& svd, Index count) {
-    const PreparedTable& table = svd.table();
+std::optional<DominantSplit> split_dominant(SplitTable& given, Index count) {
+    const TableOperator& table = given.table();
     DominantSplit split;
-    read_tile(table, {0, table.rows(), 0, table.cols()}, Entries::values, split.rest);
+    split.rest = table.dense();
     // One step of the power method restores the digits that the Gram matrix lost.
-    Matrix vectors = product(split.rest, svd.top(count).columns);
+    Matrix vectors = product(split.rest, given.whole().top(count).column);
     orthonormalise_in_order(vectors);
     const Vector norms = split.rest.colwise().norm();
     split.loadings.setZero(table.cols(), count);

@@ -4,9 +4,9 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "analysis/factors/mixture_prior.hpp"
 #include "analysis/table/caveats.hpp"
 #include "numerics/matrix_product.hpp"
+#include "priors/mixture_prior.hpp"
 
 namespace structpca {
 namespace {
@@ -144,38 +144,42 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
     if (known.scores.size() > 0) {
         check_fitted_rows(known, projection);
     }
-    PreparedTable prepared(table, Team());
     const std::vector<Index> fitted =
-        checked_match(match, prepared.cols(), projection.weights.rows());
-    std::erase_if(prepared.columns, [&](Index column) { return fitted[column] < 0; });
-    Vector totals;
-    if (projection.counts) {
-        totals = take_as_counts(prepared);
-    }
-    Matrix weights(prepared.cols(), projection.weights.cols());
-    Matrix loadings(prepared.cols(), known.scores.size() > 0 ? known.scores.cols() : 0);
-    for (Index j = 0; j < prepared.cols(); ++j) {
-        const Index column = prepared.columns[j];
-        const bool flipped = !match.flipped.empty() && match.flipped[column];
-        const double mean = projection.column_mean[fitted[column]];
-        prepared.fill[column] = prepared.centre[column] = flipped ? 2 - mean : mean;
-        prepared.column_factor[column] =
-            (flipped ? -1 : 1) / projection.column_scale[fitted[column]];
-        weights.row(j) = projection.weights.row(fitted[column]);
-        if (loadings.cols() > 0) {
-            loadings.row(j) = known.pca_loadings.row(fitted[column]);
+        checked_match(match, shape_of(table).second, projection.weights.rows());
+    std::vector<Index> matched;
+    for (Index column = 0; column < std::ssize(fitted); ++column) {
+        if (fitted[column] >= 0) {
+            matched.push_back(column);
         }
     }
-    require_finite_columns(
-        prepared, prepared.transposed_times(Vector::Ones(prepared.rows()), Entries::squares));
+    TableOperator prepared(with_columns(Transformed(storage_of(table)), matched));
+    const Vector totals = projection.counts ? take_as_counts(prepared) : Vector();
+    Matrix weights(prepared.cols(), projection.weights.cols());
+    Matrix loadings(prepared.cols(), known.scores.size() > 0 ? known.scores.cols() : 0);
+    Vector means(prepared.cols());
+    Vector factors(prepared.cols());
+    for (Index j = 0; j < prepared.cols(); ++j) {
+        const Index column = fitted[matched[j]];
+        const bool flipped = !match.flipped.empty() && match.flipped[matched[j]];
+        means[j] = flipped ? 2 - projection.column_mean[column] : projection.column_mean[column];
+        factors[j] = (flipped ? -1 : 1) / projection.column_scale[column];
+        weights.row(j) = projection.weights.row(column);
+        if (loadings.cols() > 0) {
+            loadings.row(j) = known.pca_loadings.row(column);
+        }
+    }
+    prepared = prepared.with(
+        scaled(centred(filled(prepared.values(), means), means), Side::column, factors));
+    require_finite_columns(prepared, prepared.sums(Side::column, Entries::squares));
 
     const Index count = weights.cols();
     const Vector whole = projection.weights.colwise().squaredNorm();
     const Vector inverse = (whole.array() > 0).select(whole.cwiseInverse(), 0);
     const Matrix shares = weights.cwiseAbs2() * inverse.asDiagonal();
-    Matrix covered = -prepared.times(shares, Entries::missing);
+    Matrix covered = -prepared.times(Side::row, shares, Entries::missing);
     covered.rowwise() += shares.colwise().sum();
-    const Matrix fields = prepared.times(weights).cwiseQuotient(covered.cwiseMax(least_coverage));
+    const Matrix fields =
+        prepared.times(Side::row, weights).cwiseQuotient(covered.cwiseMax(least_coverage));
 
     const auto used = static_cast<double>((whole.array() > 0).count());
     ProjectedRows result{product(fields, projection.to_scores.topRows(count)),
@@ -195,7 +199,7 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
         result.warnings.push_back(*warning);
     }
     if (loadings.cols() > 0) {
-        restore_fitted_rows(known, prepared.times(loadings), result);
+        restore_fitted_rows(known, prepared.times(Side::row, loadings), result);
     }
     return result;
 }

@@ -7,13 +7,14 @@
 #include <stdexcept>
 #include <utility>
 
-#include "analysis/factors/rank_rule.hpp"
-#include "analysis/factors/small_matrices.hpp"
 #include "analysis/table/caveats.hpp"
 #include "analysis/table/components.hpp"
 #include "analysis/table/dominant.hpp"
-#include "model/symmetric/reflector_basis.hpp"
+#include "numerics/eigenbasis.hpp"
 #include "numerics/matrix_product.hpp"
+#include "numerics/small_matrices.hpp"
+#include "spectrum/spike_count.hpp"
+#include "table/transform/products.hpp"
 
 namespace structpca {
 namespace {
@@ -73,11 +74,11 @@ FactorOptions stage_options(const TablePcaOptions& options, std::string_view sta
     FactorOptions result;
     result.random = RandomStream(options.seed).child(stage);
     result.team = options.team;
-    result.progress = [&options, stage](double done) { report_stage(options, stage, done); };
+    result.stage = {options.progress, std::string(stage)};
     return result;
 }
 
-Vector padded_singular_values(const TableSvd& svd, Index count) {
+Vector padded_singular_values(const Spectrum& svd, Index count) {
     Vector values = Vector::Zero(count);
     const Index known = std::min(count, svd.count());
     values.head(known) = svd.eigenvalues().head(known).cwiseSqrt();
@@ -85,27 +86,26 @@ Vector padded_singular_values(const TableSvd& svd, Index count) {
 }
 
 /// The greatest share of one of PCA's first components that lies outside the equalised table's.
-double stray_share(TableSvd& plain, TableSvd& even, Index rank) {
-    Matrix span = even.table().row_factor.cwiseInverse().asDiagonal() *
-                  even.top(rank + spare_components).rows;
+double stray_share(Spectrum& plain, SplitTable& even, Index rank) {
+    Matrix span = even.table().values().row_factor.cwiseInverse().asDiagonal() *
+                  even.whole().top(rank + spare_components).row;
     span.rowwise() -= span.colwise().mean().eval();
-    const Matrix products = product(span.transpose(), plain.top(rank).rows);
-    const Matrix cosines =
-        product(raised_power(product(span.transpose(), span), 1e-12, -0.5), products);
+    const Matrix products = product(span.transpose(), plain.top(rank).row);
+    const Matrix cosines = product(whitening_of(span, 1e-12), products);
     return 1 - cosines.colwise().squaredNorm().minCoeff();
 }
 
 /// The last of the first `count` components that columns share, from 1. One that is no more than
 /// its columns' own variances, as a level of a one-hot code is, does not count.
-Index last_shared_component(TableSvd& svd, Index count) {
-    const PreparedTable& table = svd.table();
+Index last_shared_component(SplitTable& split, Index count) {
+    const TableOperator& table = split.table();
+    Spectrum& svd = split.whole();
     const auto columns = static_cast<double>(table.cols());
     // Independent columns reach an excess of 2 sqrt(p / n) by chance, and centring adds 1 / p.
     const double least_excess = std::max(
         3 / columns, std::min(0.1, std::sqrt(columns / static_cast<double>(table.rows())) / 2));
-    const Vector own =
-        product(svd.top(count).columns.cwiseAbs2().transpose(),
-                table.transposed_times(Vector::Ones(table.rows()), Entries::squares));
+    const Vector own = product(svd.top(count).column.cwiseAbs2().transpose(),
+                               table.sums(Side::column, Entries::squares));
     while (count > 0 && svd.eigenvalues()[count - 1] < (1 + least_excess) * own[count - 1]) {
         --count;
     }
@@ -113,7 +113,7 @@ Index last_shared_component(TableSvd& svd, Index count) {
 }
 
 /// The components of the candidate that won on held-out columns.
-TableComponents winning_components(TableSvd& svd, Index denoised, const Verdict& verdict,
+TableComponents winning_components(Spectrum& svd, Index denoised, const Verdict& verdict,
                                    const TablePcaOptions& options, TablePca& result) {
     result.iterations = verdict.best.iterations;
     result.step = verdict.best.step;
@@ -121,7 +121,7 @@ TableComponents winning_components(TableSvd& svd, Index denoised, const Verdict&
     result.held_out_gain_error = verdict.gain_error;
     FactorOptions factor_options = stage_options(options, "denoising");
     factor_options.iterations = verdict.best.iterations;
-    const TableFactors factors = fit_factors(svd, denoised, factor_options);
+    const Factors factors = fit_factors(svd, denoised, factor_options);
     TableComponents components = singular_components(svd, result.rank);
     adopt_candidate(factors, verdict.best, result.equalised, components);
     return components;
@@ -130,7 +130,7 @@ TableComponents winning_components(TableSvd& svd, Index denoised, const Verdict&
 /// Fills in the scores, from the equalised table if it is given and does better than PCA.
 void denoise_table(SplitTable& plain, std::optional<SplitTable>& even, bool shared,
                    const TablePcaOptions& options, TablePca& result) {
-    const PreparedTable& table = plain.whole().table();
+    const TableOperator& table = plain.table();
     const Index denoised =
         std::min({result.rank,
                   std::max(always_denoised, std::min(result.detected_rank,
@@ -139,8 +139,9 @@ void denoise_table(SplitTable& plain, std::optional<SplitTable>& even, bool shar
                   plain.whole().count() / 3});
     const FactorOptions trial_options = stage_options(options, "testing on held-out columns");
     if (even && shared) {
-        const PreparedTable& even_table = even->whole().table();
-        const Matrix baseline = even_table.row_factor.asDiagonal() * plain.trial_span(denoised);
+        const TableOperator& even_table = even->table();
+        const Matrix baseline =
+            even_table.values().row_factor.asDiagonal() * plain.trial_span(denoised);
         const Verdict verdict =
             try_on_held_out(even->trial(), even->held_out(), denoised, trial_options, baseline);
         if (verdict.gain > 0) {
@@ -158,61 +159,54 @@ void denoise_table(SplitTable& plain, std::optional<SplitTable>& even, bool shar
                       result);
 }
 
-void report_plain_pca(TableSvd& svd, TablePca& result) {
-    TableComponents components = singular_components(svd, result.rank);
-    result.pca_scores = components.vectors.rows;
-    result.pca_loadings = svd.table().to_source_columns(components.vectors.columns);
-    report_components(std::move(components), svd.table(), result);
+void report_plain_pca(SplitTable& plain, TablePca& result) {
+    TableComponents components = singular_components(plain.whole(), result.rank);
+    result.pca_scores = components.vectors.row;
+    result.pca_loadings = plain.table().values().to_stored_columns(components.vectors.column);
+    report_components(std::move(components), plain.table(), result);
 }
 
-void analyse_small_table(TableSvd& svd, const TablePcaOptions& options, TablePca& result) {
+void analyse_small_table(SplitTable& plain, const TablePcaOptions& options, TablePca& result) {
     result.rank = options.rank.value_or(
         std::max((result.singular_values.array() > 0).count(), options.least_rank));
     result.noise_edge = std::numeric_limits<double>::quiet_NaN();
-    report_plain_pca(svd, result);
+    report_plain_pca(plain, result);
 }
 
 NoiseFindings analyse_table(SplitTable& plain, const StandardTable& standard,
                             const TablePcaOptions& options, TablePca& result) {
-    std::optional<BothSides<Vector>> variances;
+    std::optional<Sides<Vector>> variances;
     if (options.equalise) {
-        variances = find_uneven_noise(plain.whole(), standard.column_squares);
+        variances = find_uneven_noise(plain, standard.column_squares);
     }
     std::optional<SplitTable> even;
     if (variances) {
-        TablePcaOptions renamed = options;
-        renamed.progress = [&options](std::string_view stage, double done) {
-            report_stage(options, "equalised: " + std::string(stage), done);
-        };
-        even.emplace(equalised(standard.table, *variances), renamed);
+        even.emplace(equalised(standard.table, *variances), options.seed, Stage{options.progress});
     }
-    TableSvd& judged = even ? even->whole() : plain.whole();
-    const RankChoice distant = find_distant_rank(judged.eigenvalues());
-    RankChoice choice = distant.capped
-                            ? RankChoice{greatest_rank_tried(judged.count()), distant.edge, true}
-                            : choose_rank(judged.eigenvalues());
+    Spectrum& judged = even ? even->whole() : plain.whole();
+    SpikeCount choice = count_spikes(judged.eigenvalues());
+    if (const Index shared = last_shared_component(even ? *even : plain, choice.clear);
+        shared < choice.clear) {
+        choice = {shared, std::min(shared, choice.rank), judged.eigenvalues()[shared]};
+    }
     result.rank_values = padded_singular_values(judged, result.singular_values.size());
-    result.detected_rank = std::max(choice.rank, distant.rank);
-    if (const Index shared = last_shared_component(judged, result.detected_rank);
-        shared < result.detected_rank) {
-        result.detected_rank = shared;
-        choice = {std::min(shared, choice.rank), judged.eigenvalues()[shared], false};
-    }
+    result.detected_rank = choice.clear;
     result.noise_edge = std::sqrt(std::max(choice.edge, 0.0));
     result.rank = options.rank.value_or(std::max(choice.rank, options.least_rank));
-    report_plain_pca(plain.whole(), result);
+    report_plain_pca(plain, result);
 
     if (result.rank > 0) {
         const Index real = std::min({result.rank, choice.rank, plain.whole().count()});
-        const double stray = even && real > 0 ? stray_share(plain.whole(), judged, real) : 1;
-        const bool shared = real > 0 || last_shared_component(judged, 1) > 0;
+        const double stray = even && real > 0 ? stray_share(plain.whole(), *even, real) : 1;
+        const bool shared = real > 0 || last_shared_component(even ? *even : plain, 1) > 0;
         if (result.rank + 2 * spare_components > judged.count() || stray <= greatest_stray_share) {
             even.reset();
         }
         denoise_table(plain, even, shared, options, result);
     }
     // Past those that were modelled, a component that stands clear is of unknown reliability.
-    for (Index c = 0; distant.capped && c < std::min(result.rank, result.detected_rank); ++c) {
+    for (Index c = 0; choice.clear > choice.rank && c < std::min(result.rank, result.detected_rank);
+         ++c) {
         if (result.reliability[c] == 0) {
             result.reliability[c] = result.pca_reliability[c] =
                 std::numeric_limits<double>::quiet_NaN();
@@ -231,10 +225,10 @@ NoiseFindings analyse_table(SplitTable& plain, const StandardTable& standard,
 /// All but the warnings, and how the columns were prepared.
 NoiseFindings find_components(const StandardTable& standard, Index spectrum_size,
                               const TablePcaOptions& options, TablePca& result) {
-    const PreparedTable& table = standard.table;
-    std::optional<SplitTable> plain(std::in_place, table, options);
+    const TableOperator& table = standard.table;
+    std::optional<SplitTable> plain(std::in_place, table, options.seed, Stage{options.progress});
     std::optional<DominantSplit> split;
-    const Index dominant = count_dominant(plain->whole(), spectrum_size);
+    const Index dominant = count_dominant(*plain, spectrum_size);
     if (dominant > 0) {
         const double bytes = sizeof(double) * static_cast<double>(table.rows() * table.cols());
         if (!(bytes + table_pca_bytes(table.rows(), table.cols()) <= options.memory_limit)) {
@@ -243,7 +237,7 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
                 "more memory; bring the columns to like scales",
                 dominant, bytes / 1e9));
         }
-        split = split_dominant(plain->whole(), dominant);
+        split = split_dominant(*plain, dominant);
     }
     if (!split) {
         result.singular_values = result.rank_values =
@@ -251,7 +245,7 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
         if (plain->whole().count() >= fewest_eigenvalues_for_rank) {
             return analyse_table(*plain, standard, options, result);
         }
-        analyse_small_table(plain->whole(), options, result);
+        analyse_small_table(*plain, options, result);
         return {};
     }
     plain.reset();
@@ -269,7 +263,7 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
         spectrum_size - dominant, rest, result);
     prepend_dominant(*split, reported, result);
     for (Matrix* by_column : {&result.loadings, &result.pca_loadings, &result.projection.weights}) {
-        *by_column = table.to_source_columns(*by_column);
+        *by_column = table.values().to_stored_columns(*by_column);
     }
     return noise;
 }
@@ -277,8 +271,8 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
 void finish_projection(const StandardTable& standard, const TablePcaOptions& options,
                        TableProjection& projection) {
     projection.counts = options.counts;
-    projection.column_mean = standard.table.centre;
-    projection.column_scale = standard.table.column_factor.cwiseInverse();
+    projection.column_mean = standard.table.values().centre;
+    projection.column_scale = standard.table.values().column_factor.cwiseInverse();
     // Missing values have shrunk the fitted rows' signal, and a whole row must shrink alike.
     for (Index c = 0; c < projection.weights.cols(); ++c) {
         auto weights = projection.weights.col(c);
@@ -307,7 +301,7 @@ double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options
 TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
     const auto [rows, columns] = shape_of(table);
     check_table_request(rows, columns, options);
-    report_stage(options, "centring");
+    Stage{options.progress, "centring"}(0);
     const StandardTable standard = standardise(table, options);
     const double squares = standard.column_squares.sum();
     if (!(squares < greatest_table_squares && squares > 1 / greatest_table_squares)) {

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/factors/rank_rule.hpp"
+#include "estimators/factors/factor_laws.hpp"
 #include "numerics/matrix_product.hpp"
+#include "spectrum/spike_count.hpp"
 
 namespace structpca {
 namespace {
@@ -19,20 +20,20 @@ constexpr double least_share_left = 1e-4;
 /// The smooth fit U diag(w sigma) V^T, where w falls from 1 for a strong component to 0 at the
 /// bulk.
 struct SmoothFit {
-    BothSides<Matrix> vectors;
+    Sides<Matrix> vectors;
     Vector values;  ///< w sigma
 
     /// 1 / (1 - h)^2 for the leverage h, which turns a squared residual into the one that the row
     /// would have if it were left out of the fit. A row that is a component all by itself thus
     /// keeps its whole variance as noise.
-    BothSides<Vector> inflation;
+    Sides<Vector> inflation;
     Vector removed;  ///< sigma^2 less the residual's squared singular value.
 };
 
-SmoothFit fit_smoothly(TableSvd& svd) {
+SmoothFit fit_smoothly(Spectrum& svd) {
     const Vector& eigenvalues = svd.eigenvalues();
     const Index count =
-        std::min(choose_rank(eigenvalues).rank + 2 * spare_components, svd.count() / 3);
+        std::min(count_spikes(eigenvalues).rank + 2 * spare_components, svd.count() / 3);
     const Vector left =
         (eigenvalues[count] / eigenvalues.head(count).array()).max(least_share_left);
     const Vector taken = 1 - left.array();
@@ -44,7 +45,7 @@ SmoothFit fit_smoothly(TableSvd& svd) {
         const Vector leverage = product(vectors.cwiseAbs2(), taken);
         return (1 - leverage.array()).square().inverse();
     };
-    fit.inflation = {inflation(fit.vectors.rows), inflation(fit.vectors.columns)};
+    fit.inflation = {inflation(fit.vectors.row), inflation(fit.vectors.column)};
     return fit;
 }
 
@@ -59,22 +60,19 @@ Vector relative_variances(const Vector& residuals, const Vector& inflation, cons
 }
 
 /// One side's variances, from residuals that are weighted by the other side's.
-Vector reweighted_variances(const PreparedTable& table, const SmoothFit& fit, bool of_rows,
+Vector reweighted_variances(const TableOperator& table, const SmoothFit& fit, Side side,
                             const Vector& other_variances) {
-    const Matrix& own = of_rows ? fit.vectors.rows : fit.vectors.columns;
-    const Matrix& other = of_rows ? fit.vectors.columns : fit.vectors.rows;
-    const auto times = [&](const Matrix& factor, Entries entries) {
-        return of_rows ? table.times(factor, entries) : table.transposed_times(factor, entries);
-    };
+    const Matrix& own = fit.vectors[side];
+    const Matrix& other = fit.vectors[opposite(side)];
     const Vector weights = other_variances.cwiseInverse();
     const Matrix weighted = weights.asDiagonal() * other;
     const Matrix fitted = own * fit.values.asDiagonal();
     const Matrix overlaps = product(other.transpose(), weighted);
     Matrix change = product(fitted, overlaps);
-    change -= 2 * times(weighted, Entries::values);
-    const Vector squares = times(weights, Entries::squares);
+    change -= 2 * table.times(side, weighted);
+    const Vector squares = table.times(side, weights, Entries::squares);
     return relative_variances(squares + change.cwiseProduct(fitted).rowwise().sum(),
-                              of_rows ? fit.inflation.rows : fit.inflation.columns, squares);
+                              fit.inflation[side], squares);
 }
 
 /// Among n rows of p entries, one of variance over 1 + sqrt(n / p) is an outlier of the spectrum,
@@ -88,40 +86,33 @@ bool could_invent_components(const Vector& variances, Index entries) {
 
 }  // namespace
 
-std::optional<BothSides<Vector>> find_uneven_noise(TableSvd& svd, const Vector& column_squares) {
-    const PreparedTable& table = svd.table();
-    const SmoothFit fit = fit_smoothly(svd);
+std::optional<Sides<Vector>> find_uneven_noise(SplitTable& split, const Vector& column_squares) {
+    const TableOperator& table = split.table();
+    const SmoothFit fit = fit_smoothly(split.whole());
     const auto unweighted = [&](const Vector& squares, const Matrix& vectors,
                                 const Vector& inflation) {
         return relative_variances(squares - product(vectors.cwiseAbs2(), fit.removed), inflation,
                                   squares);
     };
-    BothSides<Vector> variances{
-        unweighted(table.times(Vector::Ones(table.cols()), Entries::squares), fit.vectors.rows,
-                   fit.inflation.rows),
-        unweighted(column_squares, fit.vectors.columns, fit.inflation.columns)};
-    if (!could_invent_components(variances.rows, table.cols()) &&
-        !could_invent_components(variances.columns, table.rows())) {
+    Sides<Vector> variances{
+        unweighted(table.sums(Side::row, Entries::squares), fit.vectors.row, fit.inflation.row),
+        unweighted(column_squares, fit.vectors.column, fit.inflation.column)};
+    if (!could_invent_components(variances.row, table.cols()) &&
+        !could_invent_components(variances.column, table.rows())) {
         return std::nullopt;
     }
     // Unweighted, a few loud columns would decide each row's variance, and loud rows each column's.
-    variances.rows = reweighted_variances(table, fit, true, variances.columns);
-    variances.columns = reweighted_variances(table, fit, false, variances.rows);
+    variances.row = reweighted_variances(table, fit, Side::row, variances.column);
+    variances.column = reweighted_variances(table, fit, Side::column, variances.row);
     return variances;
 }
 
-PreparedTable equalised(const PreparedTable& table, const BothSides<Vector>& variances) {
+TableOperator equalised(const TableOperator& table, const Sides<Vector>& variances) {
     // Under the old means, the noise of loud rows would be a component shared by the quiet ones.
-    const Vector weights = variances.rows.cwiseInverse();
-    const Vector shifts = table.transposed_times(weights / weights.sum());
-    PreparedTable even = table;
-    even.row_factor = weights.cwiseSqrt();
-    for (Index j = 0; j < table.cols(); ++j) {
-        const Index column = table.columns[j];
-        even.centre[column] += shifts[j] / table.column_factor[column];
-        even.column_factor[column] /= std::sqrt(variances.columns[j]);
-    }
-    return even;
+    const Vector weights = variances.row.cwiseInverse();
+    Transformed even = centred(table.values(), table.times(Side::column, weights / weights.sum()));
+    even = scaled(std::move(even), Side::row, weights.cwiseSqrt());
+    return table.with(scaled(std::move(even), Side::column, variances.column.array().rsqrt()));
 }
 
 }  // namespace structpca

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "estimators/oamp_message.hpp"
-#include "numerics/lanczos.hpp"
+#include "numerics/krylov/lanczos.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 

@@ -7,7 +7,7 @@
 #include "estimators/rectangular/rectangular_oamp.hpp"
 #include "evolution/state_evolution.hpp"
 #include "model/laws/arguments.hpp"
-#include "numerics/lanczos.hpp"
+#include "numerics/krylov/lanczos.hpp"
 
 namespace structpca {
 namespace {

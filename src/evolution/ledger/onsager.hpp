@@ -1,6 +1,6 @@
 #pragma once
 
-#include "numerics/lanczos.hpp"
+#include "numerics/krylov/lanczos.hpp"
 #include "structpca/model/linear_algebra.hpp"
 
 namespace structpca {

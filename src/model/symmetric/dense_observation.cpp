@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "model/products.hpp"
+#include "numerics/krylov/leading_eigenpairs.hpp"
 #include "numerics/lapack.hpp"
-#include "numerics/leading_eigenpairs.hpp"
 #include "numerics/symmetric.hpp"
 #include "structpca/model/diagonal_observation.hpp"
 

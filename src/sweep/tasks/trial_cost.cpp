@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/methods.hpp"
+#include "estimators/methods.hpp"
 #include "sweep/tasks/trial.hpp"
 
 namespace structpca {

@@ -6,7 +6,7 @@
 #include <chrono>
 #include <limits>
 
-#include "analysis/methods.hpp"
+#include "estimators/methods.hpp"
 #include "structpca/theory/rectangular.hpp"
 #include "sweep/tasks/trial.hpp"
 

@@ -10,21 +10,9 @@
 
 #include "structpca/model/noise_law.hpp"
 #include "structpca/model/prior.hpp"
+#include "structpca/numerics/sides.hpp"
 
 namespace structpca {
-
-/// A rectangular spike u v^T has two sides: u has an entry for each row, and v for each column.
-enum class Side { row, column };
-inline constexpr std::array<Side, 2> both_sides{Side::row, Side::column};
-
-template <class Value>
-struct Sides {
-    Value row;
-    Value column;
-
-    Value& operator[](Side side) { return side == Side::row ? row : column; }
-    const Value& operator[](Side side) const { return side == Side::row ? row : column; }
-};
 
 /// A singular value that a spike pulls out of the noise's spectrum.
 struct SingularOutlier {

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "spectrum/spectrum.hpp"
+#include "table/table_operator.hpp"
+
+namespace structpca {
+
+/// A centred table with its spectrum, and its trial: the table without a random fifth of its
+/// columns. This is where the route to the spectrum is chosen.
+class SplitTable {
+  public:
+    SplitTable(TableOperator table, std::uint64_t seed, const Stage& stage);
+
+    /// The spectrum refers to the members.
+    SplitTable(const SplitTable&) = delete;
+    SplitTable& operator=(const SplitTable&) = delete;
+
+    const TableOperator& table() const { return table_; }
+    const TableOperator& held_out() const { return held_out_; }
+    Spectrum& whole() { return spectrum_->whole(); }
+    Spectrum& trial() { return spectrum_->trial(); }
+    Matrix trial_span(Index leading) { return spectrum_->trial_span(leading); }
+
+  private:
+    TableOperator table_;
+    TableOperator training_;
+    TableOperator held_out_;
+    std::unique_ptr<SplitSpectrum> spectrum_;
+};
+
+}  // namespace structpca

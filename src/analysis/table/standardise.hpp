@@ -1,0 +1,31 @@
+#pragma once
+
+#include "structpca/analysis/table_pca.hpp"
+#include "table/table_operator.hpp"
+
+namespace structpca {
+
+struct StandardTable {
+    /// Centred and scaled, without the columns that do not vary.
+    TableOperator table;
+
+    Vector column_squares;  ///< The sum of squares of each of its columns.
+    Vector row_totals;      ///< Empty unless the entries are counts.
+    Vector missing_shares;  ///< Of each of the source's columns.
+    Index missing_values = 0;
+    Index empty_columns = 0;  ///< Of the dropped ones, those that hold no value.
+    Index empty_rows = 0;
+};
+
+/// Throws std::invalid_argument for an infinite value, and if no column varies.
+StandardTable standardise(const TableView& view, const TablePcaOptions& options);
+
+/// Makes a table that is still as its source show ln(1 + 10^4 count / row total), and returns the
+/// totals. Throws std::invalid_argument for a negative count.
+Vector take_as_counts(TableOperator& table);
+
+/// `by_column` holds a sum for each of the table's columns. Throws std::invalid_argument, naming
+/// the column, if one is not finite.
+void require_finite_columns(const TableOperator& table, const Vector& by_column);
+
+}  // namespace structpca

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "structpca/model/linear_algebra.hpp"
+#include "structpca/numerics/sides.hpp"
+
+namespace structpca {
+
+/// The eigenvalues after the leading ones. They decrease, and each stands for `weights` of them.
+struct Bulk {
+    Vector values;
+    Vector weights;
+
+    double mean_of(const Eigen::ArrayXd& terms) const {
+        return (weights.array() * terms).sum() / weights.sum();
+    }
+};
+
+/// A symmetric matrix for each value of the bulk, with K rows for each side.
+struct BulkFunction {
+    /// Those of `count` values from `first` on, as a column each. Threads may call it at once.
+    std::function<Matrix(Index first, Index count)> on_bulk;
+
+    /// K x K, for the directions of each side that Y annihilates.
+    Sides<Matrix> at_zero;
+};
+
+struct AppliedFunction {
+    Sides<Matrix> blocks;
+
+    /// The function that was really applied: its sum over the bulk, and its values at zero.
+    Matrix sum;
+    Sides<Matrix> at_zero;
+};
+
+/// All that the estimators may know of a matrix Y. The eigenvalues of a table are those of Y Y^T.
+/// A symmetric matrix has the rows' side alone.
+class Spectrum {
+  public:
+    virtual ~Spectrum() = default;
+
+    virtual std::span<const Side> sides() const = 0;
+
+    /// The leading eigenvalues, decreasing: as many as the rules that count spikes need.
+    virtual const Vector& eigenvalues() const = 0;
+
+    /// How many eigenvalues are more than rounding.
+    virtual Index count() const = 0;
+
+    virtual Bulk bulk(Index leading) const = 0;
+
+    /// The first unit vectors. A table's have their greatest entry on the columns' side positive.
+    virtual Sides<Matrix> top(Index leading) = 0;
+
+    /// Along each pair of the bulk's vectors, multiplies the blocks' coordinates by the function's
+    /// value there. What lies along the leading vectors is dropped. A block has K columns, or is
+    /// empty and stands for 0.
+    virtual AppliedFunction apply(Index leading, const BulkFunction& function,
+                                  const Sides<Matrix>& blocks) = 0;
+};
+
+/// A centred table's spectrum, and that of its trial, which lacks some of its columns.
+class SplitSpectrum {
+  public:
+    virtual ~SplitSpectrum() = default;
+
+    virtual Spectrum& whole() = 0;
+    virtual Spectrum& trial() = 0;
+
+    /// The span of the trial's first scores, which may cost less than the trial.
+    virtual Matrix trial_span(Index leading) = 0;
+};
+
+}  // namespace structpca

@@ -1,0 +1,63 @@
+#include <algorithm>
+#include <stdexcept>
+#include <vector>
+
+#include "table/storage/storage.hpp"
+
+namespace structpca {
+namespace {
+
+void check_sparse_order(const SparseView& view) {
+    for (Index row = 0; row < view.rows; ++row) {
+        bool ordered = 0 <= view.starts[row] && view.starts[row] <= view.starts[row + 1] &&
+                       view.starts[row + 1] <= view.starts[view.rows];
+        int previous = -1;
+        for (int at = view.starts[row]; ordered && at < view.starts[row + 1]; ++at) {
+            ordered = view.indices[at] > previous;
+            previous = view.indices[at];
+        }
+        if (!ordered || previous >= view.columns) {
+            throw std::invalid_argument(
+                "each row of a sparse table must list its columns once each, in rising order");
+        }
+    }
+}
+
+class SparseStorage final : public Storage {
+  public:
+    explicit SparseStorage(const SparseView& view)
+        : Storage({view.rows, view.columns}), view_(view) {}
+
+    void read(Range rows, std::span<const Index> columns, MatrixRef out) const override {
+        const Index lowest = columns.front();
+        std::vector<Index> places(columns.back() - lowest + 1, -1);
+        for (Index j = 0; j < out.cols(); ++j) {
+            places[columns[j] - lowest] = j;
+        }
+        out.setZero();
+        for (Index i = 0; i < rows.count; ++i) {
+            const int* end = view_.indices + view_.starts[rows.first + i + 1];
+            const int* at =
+                std::lower_bound(view_.indices + view_.starts[rows.first + i], end, lowest);
+            for (; at != end && *at <= columns.back(); ++at) {
+                if (const Index place = places[*at - lowest]; place >= 0) {
+                    out(i, place) = view_.values[at - view_.indices];
+                }
+            }
+        }
+    }
+
+    const SparseView* sparse() const override { return &view_; }
+
+  private:
+    SparseView view_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Storage> storage_of(const SparseView& view) {
+    check_sparse_order(view);
+    return std::make_shared<SparseStorage>(view);
+}
+
+}  // namespace structpca

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "numerics/krylov/block_operator.hpp"
+#include "table/transform/transformed.hpp"
+
+namespace structpca {
+
+/// A table whose products a team shares: each member multiplies its own part, and they are summed.
+class TableOperator final : public BlockOperator {
+  public:
+    explicit TableOperator(Transformed values, Team team = {})
+        : values_(std::move(values)), team_(std::move(team)) {}
+
+    const Transformed& values() const { return values_; }
+    const Team& team() const { return team_; }
+
+    /// Another transform of the same storage, shared by the same team.
+    TableOperator with(Transformed values) const { return TableOperator(std::move(values), team_); }
+
+    Index size(Side side) const override { return values_.size(side); }
+    Matrix gram(Side side, const Stage& stage) const override;
+    Matrix times(Side side, const Matrix& block) const override {
+        return times(side, block, Entries::values);
+    }
+    Matrix times(Side side, const Matrix& block, Entries entries) const;
+
+    /// The sum of each row, or of each column.
+    Vector sums(Side side, Entries entries) const;
+
+    /// Every entry, on every member.
+    Matrix dense() const;
+
+  private:
+    /// This member's rows or columns.
+    Sides<Range> own_part(Side cut) const;
+
+    Transformed values_;
+    Team team_;
+};
+
+}  // namespace structpca
