@@ -85,9 +85,10 @@ if(NOT STRUCTPCA_CORE_ONLY)
   structpca_module(results COLD USES job io)
   structpca_module(parallel COLD USES support LIBRARIES MPI::MPI_CXX Threads::Threads)
   structpca_module(sweep COLD USES tasks results parallel)
-  structpca_module(cli COLD USES sweep analysis LIBRARIES Boost::program_options)
+  structpca_module(records COLD USES analysis io)
+  structpca_module(cli COLD USES sweep records LIBRARIES Boost::program_options)
 
-  structpca_library(program io job results parallel tasks sweep cli)
+  structpca_library(program io job results parallel tasks sweep records cli)
   target_link_libraries(structpca_program PUBLIC cli_view structpca::formats)
 
   add_executable(structpca src/main.cpp)

@@ -29,7 +29,7 @@ endforeach()
 if(STRUCTPCA_CORE_ONLY)
   return()
 endif()
-foreach(module support io job results parallel sweep)
+foreach(module support io job results parallel sweep records)
   structpca_unit_tests(${module} structpca::program)
 endforeach()
 

@@ -4,13 +4,10 @@
 #include <vector>
 
 #include "cli/options.hpp"
-#include "io/output/output.hpp"
+#include "records/record_file.hpp"
 
 /// What --output may name, and what its ending means, for every command.
 namespace structpca {
-
-/// An .eigenvec file comes with an .eigenval.
-enum class OutputFormat { hdf5, csv, tsv, eigenvec };
 
 /// Throws InputError if `output` is one of the files behind `input`, by whatever name.
 void protect_input(const std::string& input, const std::string& output);
@@ -18,11 +15,6 @@ void protect_input(const std::string& input, const std::string& output);
 /// The format that the name's ending stands for, or the first `offered` if it stands for none.
 /// Throws InputError for `-`, and for the ending of a format that is not offered.
 OutputFormat output_format(const std::string& name, const std::vector<OutputFormat>& offered);
-
-struct Destination {
-    OutputFormat format = OutputFormat::hdf5;
-    Output files;
-};
 
 /// Where --output points, with all these checks and those of `Output`. The operands are the inputs;
 /// `CommandLine::job` protects the files that a job names.

@@ -43,6 +43,10 @@ def finds(module, header):
     ("io/hdf5/hdf5.hpp", "sweep", "tasks"),
     ("parallel/world.hpp", "sweep", "results"),
     ("cli/commands.hpp", "cli", "sweep"),
+    ("records/fit_file.hpp", "cli", "sweep"),
+    ("cli/options.hpp", "cli", "records"),
+    ("job/job.hpp", "cli", "records"),
+    ("structpca/analysis/table_pca.hpp", "records", "io"),
 ])
 def test_a_module_sees_only_what_it_may_use(header, user, stranger):
     assert finds(user, header) and not finds(stranger, header)

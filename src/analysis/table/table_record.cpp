@@ -1,4 +1,4 @@
-#include "structpca/analysis/table_pca.hpp"
+#include "analysis/table/projection_arrays.hpp"
 
 namespace structpca {
 
@@ -31,15 +31,11 @@ Record record_of(const TablePca& findings) {
     record.add("pca_reliability", {"pc"}, findings.pca_reliability);
     record.add("singular_values", {"singular_value"}, findings.singular_values);
     record.add("rank_values", {"singular_value"}, findings.rank_values);
-    record.add("column_mean", {"column"}, projection.column_mean);
-    record.add("column_scale", {"column"}, projection.column_scale);
-    record.add("projection_weights", {"column", "field"}, projection.weights);
-    record.add("projection_to_scores", {"term", "pc"}, projection.to_scores);
-    if (projection.prior_weights.size() > 0) {
-        record.add("prior_weights", {"component"}, projection.prior_weights);
-        record.add("prior_means", {"factor", "component"}, projection.prior_means);
-        record.add("prior_covariances", {"factor_pair", "component"}, projection.prior_covariances);
-    }
+    for_each_array(projection, [&](const ProjectionArray& array, const Matrix& values) {
+        if (!array.optional || values.size() > 0) {
+            record.add(array.name, array.axes, values);
+        }
+    });
     return record;
 }
 

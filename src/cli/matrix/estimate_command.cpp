@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
 #include "cli/matrix/estimate_request.hpp"
-#include "cli/output_files.hpp"
 #include "io/formats/matrix_reader.hpp"
+#include "records/estimate_file.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 #include "support/text.hpp"
@@ -64,38 +64,12 @@ MatrixFindings analyse_file(const EstimateRequest& request) {
     }
 }
 
-/// The first spike's columns have no number.
-std::string csv_table(const MatrixFindings& findings) {
-    const bool labelled = !findings.labels.empty();
-    std::string text = labelled ? "label" : "row";
-    for (Index c = 0; c < findings.estimates.cols(); ++c) {
-        text +=
-            fmt::format(",estimate{0},variance{0},pca{0}", c == 0 ? "" : fmt::format("_{}", c + 1));
-    }
-    for (Index row = 0; row < findings.estimates.rows(); ++row) {
-        text += '\n' + (labelled ? csv_label(findings.labels[row]) : std::to_string(row));
-        for (Index c = 0; c < findings.estimates.cols(); ++c) {
-            for (const Matrix* values :
-                 {&findings.estimates, &findings.variances, &findings.pcas}) {
-                text += fmt::format(",{}", (*values)(row, c));
-            }
-        }
-    }
-    return text + '\n';
-}
-
 }  // namespace
 
 ExitStatus estimate_command(const Arguments& arguments) {
     if (const std::optional<EstimateRequest> request = read_estimate_request(arguments)) {
         const MatrixFindings findings = analyse_file(*request);
-        if (request->output.format != OutputFormat::hdf5) {
-            store_table(request->output, csv_table(findings));
-        } else {
-            Record record = record_of(findings);
-            record.attributes.emplace_back("input", request->input);
-            store_record(request->output, "estimate", record);
-        }
+        store_estimate(request->output, request->input, findings);
         report_findings(*request, findings);
     }
     return ExitStatus::done;

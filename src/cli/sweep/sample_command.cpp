@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/output_files.hpp"
+#include "cli/output_names.hpp"
 #include "job/data_table.hpp"
 #include "job/job_keys.hpp"
 #include "structpca/model/data_basis.hpp"

@@ -10,9 +10,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/options.hpp"
-#include "cli/output_files.hpp"
+#include "cli/output_names.hpp"
 #include "job/job_values.hpp"
 #include "job/start_warning.hpp"
+#include "records/csv.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "structpca/theory/rectangular.hpp"
 #include "support/input_error.hpp"

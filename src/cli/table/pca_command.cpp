@@ -4,10 +4,10 @@
 #include <cstdio>
 #include <limits>
 
-#include "cli/output_files.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/pca_team.hpp"
 #include "cli/table/table_files.hpp"
+#include "records/fit_file.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/blas.hpp"
 #include "support/input_error.hpp"
@@ -130,24 +130,7 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
     for (const TableWarning& warning : findings.warnings) {
         warnings.push_back(warning_with_remedy(warning, run.table.column_labels));
     }
-    if (run.output.format == OutputFormat::hdf5) {
-        Record record = record_of(findings);
-        for (auto& [name, value] : record.attributes) {
-            if (name == "warnings") {
-                value = as_lines(warnings);
-            }
-        }
-        record.attributes.emplace_back("input", run.input);
-        record.attributes.emplace_back("seed", static_cast<std::int64_t>(run.options.seed));
-        add_row_labels(run.table, findings.scores.rows(), record);
-        add_column_labels(column_names_of(run.table), record);
-        store_record(run.output, "pca", record);
-    } else {
-        store_scores_as_text(
-            run.output, run.table, findings.scores,
-            {findings.scores.colwise().norm(), findings.loadings.rows() - findings.dropped_columns},
-            warnings);
-    }
+    store_fit(run.output, run.input, run.table, run.options.seed, findings, warnings);
     report_table_pca(run.input, run.options, findings);
     std::fflush(stdout);
     for (const std::string& warning : warnings) {

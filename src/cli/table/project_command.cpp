@@ -4,9 +4,9 @@
 #include <cstdio>
 #include <unordered_set>
 
-#include "cli/output_files.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/table_files.hpp"
+#include "records/fit_file.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 #include "support/wording.hpp"
@@ -69,6 +69,10 @@ ExitStatus project_command(const Arguments& arguments) {
     const std::string& input = line->operands()[1];
     const Destination output = new_scores_output(*line);
     const StoredFit fit = read_stored_fit(line->operand());
+    if (fit.rows.scores.cols() == 0) {
+        throw InputError(
+            fmt::format("{} has no component to project on; fit again with --rank", fit.path));
+    }
     const Contents table = read_table_file(input, *line);
     const auto [rows, columns] = shape_of(view_of(table.values));
     require_memory(64.0 * static_cast<double>((rows + columns) * fit.projection.weights.cols()),
@@ -88,20 +92,7 @@ ExitStatus project_command(const Arguments& arguments) {
     }
     note_doubtful_rows(fit, table, placed, notes);
 
-    if (output.format == OutputFormat::hdf5) {
-        Record record;
-        record.attributes = {{"rank", std::int64_t{placed.scores.cols()}},
-                             {"fit", line->operand()},
-                             {"input", input},
-                             {"warnings", as_lines(notes)}};
-        record.add("scores", {"row", "pc"}, placed.scores);
-        record.add("coverage", {"row"}, placed.coverage);
-        add_row_labels(table, rows, record);
-        store_record(output, "project", record);
-    } else {
-        store_scores_as_text(output, table, placed.scores,
-                             {fit.rows.scores.colwise().norm(), fit.used_columns}, notes);
-    }
+    store_placed_rows(output, input, table, fit, placed, notes);
     const Index known = rows - std::count(placed.fitted_row.begin(), placed.fitted_row.end(), -1);
     fmt::print("placed {} on {}{}\n", counted(rows, "row"),
                counted(placed.scores.cols(), "component"),

@@ -1,20 +1,28 @@
 // A user's table to its components, and new rows to their scores.
+#include "analysis/table/projection_arrays.hpp"
 #include "python/bindings/calls.hpp"
-#include "structpca/analysis/table_pca.hpp"
 
 namespace structpca {
 namespace {
 
-/// Calls visit(name, member) for each array of a projection.
-template <class Projection, class Visit>
-void for_each_array(Projection& projection, const Visit& visit) {
-    visit("column_mean", projection.column_mean);
-    visit("column_scale", projection.column_scale);
-    visit("weights", projection.weights);
-    visit("prior_weights", projection.prior_weights);
-    visit("prior_means", projection.prior_means);
-    visit("prior_covariances", projection.prior_covariances);
-    visit("to_scores", projection.to_scores);
+/// In a pickled `PCA`, an array's key is its dataset's name without this prefix.
+py::str key_of(const ProjectionArray& array) {
+    return py::str(array.name).attr("removeprefix")("projection_");
+}
+
+/// The attributes, and each dataset as an array of its own shape.
+py::dict dict_of(Record record) {
+    const py::dict lengths(py::cast(record.axes));
+    py::dict entries(py::cast(record.attributes));
+    for (auto& [name, axes, values] : record.datasets) {
+        py::list shape;
+        for (const std::string& axis : axes) {
+            shape.append(lengths[axis.c_str()]);
+        }
+        entries[name.c_str()] =
+            array_of(std::get<std::vector<double>>(std::move(values))).attr("reshape")(shape);
+    }
+    return entries;
 }
 
 py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scale, bool counts,
@@ -33,37 +41,31 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
         const Computing computing(threads);
         fit = table_pca(view, options);
     }
+    py::dict found = dict_of(record_of(fit));
     py::dict projection("counts"_a = counts);
-    for_each_array(fit.projection, [&](const char* name, auto& array) {
-        projection[name] = array_of(std::move(array));
+    for_each_array(fit.projection, [&](const ProjectionArray& array, const auto&) {
+        if (found.contains(array.name)) {
+            projection[key_of(array)] = found[array.name.c_str()];
+        }
     });
+    found["projection"] = projection;
     py::list warnings;
     for (const TableWarning& warning : fit.warnings) {
         warnings.append(warning.text);
     }
-    return py::dict(
-        "scores"_a = array_of(std::move(fit.scores)),
-        "score_sd"_a = array_of(std::move(fit.score_sd)),
-        "loadings"_a = array_of(std::move(fit.loadings)),
-        "pca_scores"_a = array_of(std::move(fit.pca_scores)),
-        "pca_loadings"_a = array_of(std::move(fit.pca_loadings)),
-        "explained_variance_ratio"_a = array_of(std::move(fit.explained_variance_ratio)),
-        "reliability"_a = array_of(std::move(fit.reliability)),
-        "pca_reliability"_a = array_of(std::move(fit.pca_reliability)),
-        "singular_values"_a = array_of(std::move(fit.singular_values)),
-        "detected_rank"_a = fit.detected_rank, "held_out_gain"_a = fit.held_out_gain,
-        "held_out_gain_error"_a = fit.held_out_gain_error, "warnings"_a = warnings,
-        "projection"_a = projection);
+    found["warnings"] = warnings;
+    return found;
 }
 
 py::object project_table(const py::dict& stored, const py::object& scores,
                          const py::object& pca_scores, const py::object& pca_loadings,
                          const py::object& table, std::optional<int> threads) {
     const TableView view = table_view(table);
-    TableProjection projection;
-    projection.counts = stored["counts"].cast<bool>();
-    for_each_array(projection,
-                   [&](const char* name, auto& array) { array = matrix_view(stored[name]); });
+    const auto find = [&](const ProjectionArray& array) {
+        const py::str key = key_of(array);
+        return array.optional && !stored.contains(key) ? Matrix() : matrix_view(stored[key]).eval();
+    };
+    const TableProjection projection = projection_from(stored["counts"].cast<bool>(), find);
     const FittedRows known{matrix_view(scores), matrix_view(pca_scores), matrix_view(pca_loadings)};
     Matrix placed;
     {

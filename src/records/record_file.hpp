@@ -2,17 +2,18 @@
 
 #include <string>
 
-#include "cli/output_names.hpp"
+#include "io/output/output.hpp"
 #include "structpca/analysis/record.hpp"
 
-/// What the files of findings hold.
 namespace structpca {
 
-/// A quoted field, with a leading apostrophe if a spreadsheet would run or convert the label.
-std::string csv_label(const std::string& label);
+/// An .eigenvec file comes with an .eigenval.
+enum class OutputFormat { hdf5, csv, tsv, eigenvec };
 
-/// Writes UTF-8 text in CSV so that a spreadsheet reads it as such; with tabs for a .tsv file.
-void store_table(const Destination& output, std::string csv);
+struct Destination {
+    OutputFormat format = OutputFormat::hdf5;
+    Output files;
+};
 
 /// Adds the attributes that say what a file is and which program wrote it.
 void stamp_output(Hdf5File& file, const std::string& kind);

@@ -1,13 +1,12 @@
-#include "cli/output_files.hpp"
+#include "records/csv.hpp"
 
 #include <fmt/format.h>
 #include <regex.h>
 
 #include <algorithm>
+#include <iterator>
 #include <stdexcept>
 #include <utility>
-
-#include "support/version.hpp"
 
 namespace structpca {
 namespace {
@@ -50,28 +49,6 @@ bool spreadsheet_would_convert(const std::string& label) {
     return !plain_integer.matches(start) && convertible.matches(start);
 }
 
-void add_record(Hdf5File& file, const Record& record) {
-    for (const auto& [name, value] : record.attributes) {
-        if (const auto* text = std::get_if<std::string>(&value)) {
-            file.set_text(name, *text);
-        } else if (const auto* number = std::get_if<double>(&value)) {
-            file.set_number(name, *number);
-        } else {
-            file.set_integer(name, std::get<std::int64_t>(value));
-        }
-    }
-    for (const auto& [name, length] : record.axes) {
-        file.add_index_axis(name, length);
-    }
-    for (const auto& [name, axes, values] : record.datasets) {
-        if (const auto* numbers = std::get_if<std::vector<double>>(&values)) {
-            file.add_values(name, axes, *numbers);
-        } else {
-            file.add_strings(name, axes.at(0), std::get<std::vector<std::string>>(values));
-        }
-    }
-}
-
 }  // namespace
 
 std::string csv_label(const std::string& label) {
@@ -97,18 +74,25 @@ void store_table(const Destination& output, std::string csv) {
     output.files.write({text_writer(std::move(csv))});
 }
 
-void stamp_output(Hdf5File& file, const std::string& kind) {
-    file.set_integer("format_version", 1);
-    file.set_text("kind", kind);
-    file.set_text("version", program_version());
-    file.set_text("commit", program_commit());
-}
-
-void store_record(const Destination& output, const std::string& kind, const Record& record) {
-    output.files.write({hdf5_writer([&](Hdf5File& file) {
-        stamp_output(file, kind);
-        add_record(file, record);
-    })});
+std::string csv_of(const Table& table) {
+    const bool labelled = !table.row_labels.empty();
+    std::string text = labelled ? "label" : "row";
+    for (const TextColumn& column : table.text_columns) {
+        text += ',' + csv_label(column.name);
+    }
+    for (const std::string& name : table.column_labels) {
+        text += ',' + name;
+    }
+    for (Index row = 0; row < table.values.rows(); ++row) {
+        text += '\n' + (labelled ? csv_label(table.row_labels[row]) : std::to_string(row));
+        for (const TextColumn& column : table.text_columns) {
+            text += ',' + csv_label(column.cells[row]);
+        }
+        for (const double value : table.values.row(row)) {
+            fmt::format_to(std::back_inserter(text), ",{}", value);
+        }
+    }
+    return text + '\n';
 }
 
 }  // namespace structpca

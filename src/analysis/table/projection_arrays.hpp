@@ -1,0 +1,41 @@
+#pragma once
+
+#include "structpca/analysis/table_pca.hpp"
+
+namespace structpca {
+
+/// How a fit stores one array of its `TableProjection`.
+struct ProjectionArray {
+    std::string name;
+    std::vector<std::string> axes;
+    bool optional = false;  ///< Left out where it is empty, and empty where a stored fit lacks it.
+};
+
+/// Calls visit(description, member) for each array. An array that is added must be optional.
+template <class Projection, class Visit>
+void for_each_array(Projection& fit, const Visit& visit) {
+    constexpr bool optional = true;
+    visit(ProjectionArray{"column_mean", {"column"}}, fit.column_mean);
+    visit(ProjectionArray{"column_scale", {"column"}}, fit.column_scale);
+    visit(ProjectionArray{"projection_weights", {"column", "field"}}, fit.weights);
+    visit(ProjectionArray{"projection_to_scores", {"term", "pc"}}, fit.to_scores);
+    visit(ProjectionArray{"prior_weights", {"component"}, optional}, fit.prior_weights);
+    visit(ProjectionArray{"prior_means", {"factor", "component"}, optional}, fit.prior_means);
+    visit(ProjectionArray{"prior_covariances", {"factor_pair", "component"}, optional},
+          fit.prior_covariances);
+}
+
+/// The inverse of `record_of`. find(description) gives an array, a vector as one column, and
+/// nothing for an optional one that is absent.
+template <class Find>
+TableProjection projection_from(bool counts, const Find& find) {
+    TableProjection fit;
+    fit.counts = counts;
+    for_each_array(fit, [&]<class Member>(const ProjectionArray& array, Member& member) {
+        const Matrix values = find(array);
+        member = Member::IsVectorAtCompileTime ? values.reshaped(values.size(), 1).eval() : values;
+    });
+    return fit;
+}
+
+}  // namespace structpca

@@ -1,0 +1,148 @@
+#include "records/fit_file.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <set>
+
+#include "analysis/table/projection_arrays.hpp"
+#include "records/score_files.hpp"
+#include "support/input_error.hpp"
+#include "support/memory.hpp"
+
+namespace structpca {
+namespace {
+
+void add_row_labels(const TableFacts& table, Index rows, Record& record) {
+    record.attributes.emplace_back("labelled_rows", std::int64_t{table.row_labels.empty() ? 0 : 1});
+    record.datasets.push_back({"row_label", {"row"}, labels_or_numbers(table.row_labels, rows)});
+    if (!table.row_families.empty()) {
+        record.datasets.push_back({"row_family", {"row"}, table.row_families});
+    }
+    std::set<std::string> taken;
+    for (const TextColumn& column : table.text_columns) {
+        std::string name = "row_text_" + column.name;
+        std::replace(name.begin(), name.end(), '/', '_');
+        while (!taken.insert(name).second) {
+            name += '_';
+        }
+        record.datasets.push_back({name, {"row"}, column.cells});
+    }
+}
+
+void add_column_labels(const ColumnNames& names, Record& record) {
+    record.attributes.emplace_back("labelled_columns", std::int64_t{names.labels.empty() ? 0 : 1});
+    record.datasets.push_back(
+        {"column_label", {"column"}, labels_or_numbers(names.labels, names.count)});
+    if (!names.counted_alleles.empty()) {
+        record.datasets.push_back({"counted_allele", {"column"}, names.counted_alleles});
+        record.datasets.push_back({"other_allele", {"column"}, names.other_alleles});
+    }
+}
+
+void set_warnings(const std::vector<std::string>& warnings, Record& record) {
+    std::erase_if(record.attributes, [](const auto& entry) { return entry.first == "warnings"; });
+    record.attributes.emplace_back("warnings", fmt::format("{}", fmt::join(warnings, "\n")));
+}
+
+/// A dataset of one axis gives one column.
+Matrix read_fit_array(const Hdf5File& file, const std::string& name) {
+    const Hdf5Dataset dataset = file.dataset(name);
+    const Hdf5Shape& shape = dataset.shape();
+    if (shape.empty() || shape.size() > 2) {
+        throw Hdf5Error(name + " has the wrong shape");
+    }
+    require_memory(16.0 * static_cast<double>(dataset.size()), "reading " + name);
+    Matrix turned(shape.size() == 2 ? shape[1] : 1, shape[0]);
+    dataset.read<double>({turned.data(), static_cast<std::size_t>(turned.size())});
+    return turned.transpose();
+}
+
+StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
+    const auto find = [&](const ProjectionArray& array) {
+        return array.optional && !file.has_dataset(array.name) ? Matrix()
+                                                               : read_fit_array(file, array.name);
+    };
+    const auto strings = [&](const std::string& name, bool given) {
+        return given ? file.dataset(name).read_strings() : std::vector<std::string>();
+    };
+    const auto flag = [&](const std::string& name) { return file.number_attribute(name) != 0; };
+    const bool markers = file.has_dataset("counted_allele");
+    StoredFit fit{
+        path,
+        projection_from(flag("counts"), find),
+        {read_fit_array(file, "scores"), read_fit_array(file, "pca_scores"),
+         read_fit_array(file, "pca_loadings")},
+        strings("row_label", flag("labelled_rows")),
+        {file.dataset("column_mean").size(), strings("column_label", flag("labelled_columns")),
+         strings("counted_allele", markers), strings("other_allele", markers)}};
+    fit.used_columns =
+        fit.columns.count - static_cast<Index>(file.number_attribute("dropped_columns"));
+    return fit;
+}
+
+}  // namespace
+
+ColumnNames column_names_of(const Contents& table) {
+    return {shape_of(view_of(table.values)).second, table.column_labels, table.counted_alleles,
+            table.other_alleles};
+}
+
+void store_fit(const Destination& output, const std::string& input, const Contents& table,
+               std::uint64_t seed, const TablePca& findings, std::vector<std::string>& warnings) {
+    if (output.format != OutputFormat::hdf5) {
+        const PlinkUnits units{findings.scores.colwise().norm(),
+                               findings.loadings.rows() - findings.dropped_columns};
+        store_scores_as_text(output, table, findings.scores, units, warnings);
+        return;
+    }
+    Record record = record_of(findings);
+    set_warnings(warnings, record);
+    record.attributes.emplace_back("input", input);
+    record.attributes.emplace_back("seed", static_cast<std::int64_t>(seed));
+    add_row_labels(table, findings.scores.rows(), record);
+    add_column_labels(column_names_of(table), record);
+    store_record(output, "pca", record);
+}
+
+StoredFit read_stored_fit(const std::string& path) {
+    if (std::error_code error; !std::filesystem::exists(path, error)) {
+        throw InputError(fmt::format("{}: No such file", path));
+    }
+    try {
+        if (Hdf5File::recognises(path)) {
+            const Hdf5File file = Hdf5File::open(path);
+            if (file.has_attribute("kind") && file.text_attribute("kind") == "pca") {
+                if (file.number_attribute("format_version") > 1) {
+                    throw InputError(fmt::format("{} is from a newer structpca; upgrade", path));
+                }
+                return read_fit_datasets(file, path);
+            }
+        }
+    } catch (const Hdf5Error& error) {
+        throw InputError(fmt::format("{} is damaged: {}", path, error.what()));
+    }
+    throw InputError(fmt::format(
+        "{} is not the HDF5 output of structpca pca, which comes before the new table", path));
+}
+
+void store_placed_rows(const Destination& output, const std::string& input, const TableFacts& table,
+                       const StoredFit& fit, const ProjectedRows& placed,
+                       std::vector<std::string>& warnings) {
+    if (output.format != OutputFormat::hdf5) {
+        const PlinkUnits units{fit.rows.scores.colwise().norm(), fit.used_columns};
+        store_scores_as_text(output, table, placed.scores, units, warnings);
+        return;
+    }
+    Record record;
+    record.attributes = {
+        {"rank", std::int64_t{placed.scores.cols()}}, {"fit", fit.path}, {"input", input}};
+    set_warnings(warnings, record);
+    record.add("scores", {"row", "pc"}, placed.scores);
+    record.add("coverage", {"row"}, placed.coverage);
+    add_row_labels(table, placed.scores.rows(), record);
+    store_record(output, "project", record);
+}
+
+}  // namespace structpca

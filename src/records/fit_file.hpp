@@ -1,0 +1,35 @@
+#pragma once
+
+#include "io/formats/table.hpp"
+#include "records/record_file.hpp"
+#include "structpca/analysis/table_pca.hpp"
+
+/// The files of `pca` and `project`. HDF5 holds all, and the other formats the scores alone.
+namespace structpca {
+
+ColumnNames column_names_of(const Contents& table);
+
+/// `table` was read from `input`. The file gets these `warnings` in place of the findings' own, and
+/// what writing has to say is added to them.
+void store_fit(const Destination& output, const std::string& input, const Contents& table,
+               std::uint64_t seed, const TablePca& findings, std::vector<std::string>& warnings);
+
+/// What `project` needs of the file that `pca` wrote.
+struct StoredFit {
+    std::string path;
+    TableProjection projection;
+    FittedRows rows;
+    std::vector<std::string> row_labels;  ///< Empty if the table had none.
+    ColumnNames columns;
+    Index used_columns = 0;
+};
+
+/// Throws InputError for any other file.
+StoredFit read_stored_fit(const std::string& path);
+
+/// As `store_fit`, for rows that were placed on `fit`.
+void store_placed_rows(const Destination& output, const std::string& input, const TableFacts& table,
+                       const StoredFit& fit, const ProjectedRows& placed,
+                       std::vector<std::string>& warnings);
+
+}  // namespace structpca
