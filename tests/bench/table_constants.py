@@ -1,4 +1,4 @@
-"""The measurements behind the constants of src/analysis/factors and src/analysis/table.
+"""The measurements behind the constants of src/spectrum and src/analysis/table.
 
 Run it as PYTHONPATH=tests/e2e python3 tests/bench/table_constants.py, after a build.
 """
