@@ -96,6 +96,49 @@ TEST_CASE("every model is finite on tiny and degenerate matrices", "[matrix]") {
     }
 }
 
+TEST_CASE("a matrix's warnings and refusals have kinds, and name no flag", "[matrix]") {
+    MatrixInput input{two_cliques(30)};
+    input.notes = {"a note"};
+    MatrixOptions options;
+    options.prior = parse_prior("rademacher");
+    const MatrixFindings found = analyse_matrix(input, options);
+    REQUIRE(found.doubts.size() == found.warnings.size());
+    CHECK(found.doubts.at(0).kind == WarningKind(MatrixCaveat::input));
+    CHECK(found.doubts.back().kind == WarningKind(MatrixCaveat::unused_prior));
+    CHECK(found.warnings.back() == "a prior is not used on a graph");
+    options.method = Method::oamp;
+    try {
+        check_options(options);
+        FAIL("it was not refused");
+    } catch (const Refusal& refusal) {
+        CHECK(refusal.kind == WarningKind(MatrixCaveat::no_potential));
+        CHECK_THAT(refusal.what(), !Contains("--"));
+    }
+}
+
+TEST_CASE("on_progress hears what progress and reserve hear", "[matrix]") {
+    MatrixOptions options;
+    options.model = MatrixModel::additive;
+    std::vector<double> heard;
+    std::vector<double> echoed;
+    options.reserve = [&](double bytes, auto...) { heard.push_back(bytes); };
+    options.progress = [&](std::string_view stage, double done) {
+        if (stage == "diagonalising") {
+            heard.push_back(done);
+        }
+    };
+    options.on_progress = [&](const MatrixProgress& progress) {
+        using enum MatrixProgress::Stage;
+        if (progress.stage == allocating || progress.stage == diagonalising) {
+            echoed.push_back(progress.value);
+        }
+    };
+    analyse_matrix({two_cliques(30)}, options);
+    CHECK(heard.at(0) == 2 * 8 * 60 * 60);
+    CHECK(heard.back() == 1);
+    CHECK(heard == echoed);
+}
+
 TEST_CASE("the analysis of a matrix checks its arguments", "[matrix]") {
     const Matrix square = two_cliques(4);
     const auto with = [&](const auto& change) {
@@ -104,12 +147,12 @@ TEST_CASE("the analysis of a matrix checks its arguments", "[matrix]") {
         return analyse_matrix({square}, options);
     };
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.rank = 0; }), Contains("--rank"));
-    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.samples = 1; }), Contains("--samples"));
-    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.level = nan; }), Contains("--level"));
-    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.iterations = 0; }), Contains("--iterations"));
+    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.rank = 0; }), Contains("rank"));
+    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.samples = 1; }), Contains("samples"));
+    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.level = nan; }), Contains("level"));
+    CHECK_THROWS_WITH(with([](MatrixOptions& o) { o.iterations = 0; }), Contains("iterations"));
     CHECK_THROWS_WITH(parse_matrix_model("kinship"), Contains("covariance"));
-    CHECK_THROWS_WITH(analyse_matrix({Matrix(Matrix::Zero(3, 7))}), Contains("structpca pca"));
+    CHECK_THROWS_WITH(analyse_matrix({Matrix(Matrix::Zero(3, 7))}), Contains("not square"));
     CHECK_THROWS_WITH(analyse_matrix({Matrix()}), Contains("2 x 2"));
     CHECK_THROWS_WITH(analyse_matrix({square, {"a"}}), Contains("1 labels for 8 rows"));
     Matrix holed = square;

@@ -110,6 +110,23 @@ TEST_CASE("columns are matched by label and by allele", "[table]") {
     CHECK_THROWS_WITH(match_columns(fitted, {2, {"a"}}, notes), Contains("every column"));
 }
 
+TEST_CASE("a table's dense copy is reserved, and its warnings keep their facts", "[table]") {
+    Matrix table(60, 40);
+    RandomStream(1).fill_normal({table.data(), static_cast<std::size_t>(table.size())});
+    table.col(7) *= 1e9;
+    TablePcaOptions options;
+    std::vector<double> asked;
+    options.reserve = [&](double bytes, auto...) { asked.push_back(bytes); };
+    const TablePca fit = table_pca(dense_view(table), options);
+    CHECK(asked == std::vector<double>{table_pca_bytes(60, 40), 8 * 60 * 40});
+    const auto& [caveat, text] = fit.warnings.at(0);
+    CHECK(caveat == TableCaveat::unlike_scales);
+    CHECK(text == fit.doubts.at(0).text);
+    CHECK(fit.doubts.at(0).columns == std::vector<Index>{7});
+    options.memory_limit = asked.at(0) + 1;
+    CHECK_THROWS_WITH(table_pca(dense_view(table), options), Contains("like scales"));
+}
+
 TEST_CASE("the table's functions refuse bad arguments", "[table]") {
     Matrix table{{1, 2}, {3, 5}, {-4, 0}};
     const auto with = [&](const auto& change) {

@@ -234,7 +234,7 @@ def test_bad_matrices_are_refused_with_the_cause(spiked):
     ("estimate m.csv -o out.h5 --model grpah", "did you mean graph"),
     ("estimate m.csv -o out.h5 --rank 41", "--rank"),
     ("estimate m.csv -o out.h5 --rank 2 --prior rademacher", "one spike"),
-    ("estimate m.csv -o out.h5 --samples 100 --model graph", "--samples"),
+    ("estimate m.csv -o out.h5 --samples 100 --model graph", "samples are for"),
     ("estimate m.csv -o out.h5 --model covariance --spike bottom", "does not apply"),
     ("sample --snr 2 --n 10 -o old.h5", "--overwrite"),
     ("sample --snr 2,3 --n 10 -o out.h5", "snr has 2 values"),

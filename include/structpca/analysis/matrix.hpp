@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "structpca/analysis/caller.hpp"
 #include "structpca/analysis/record.hpp"
 #include "structpca/estimators/blind.hpp"
 #include "structpca/numerics/table_values.hpp"
@@ -59,7 +60,7 @@ struct MatrixProgress {
     int iteration = 0;
 };
 
-/// The options of `structpca estimate`. Warnings and refusals call them by their flags.
+/// The options of `structpca estimate`.
 struct MatrixOptions {
     bool bottom = false;  ///< Look for a negative spike.
     double level = BlindOptions{}.level;
@@ -72,7 +73,7 @@ struct MatrixOptions {
     Method method = Method::blind;
     std::optional<int> iterations;  ///< At most. By default 30 for `blind`, else 10.
 
-    /// Called on the caller's thread, outside parallel regions. It may throw to cancel.
+    /// `progress` and `reserve` in one, with the MSE of each iteration. It may throw to cancel.
     std::function<void(const MatrixProgress&)> on_progress;
 
     /// How a refusal shows a label, if not as it is.
@@ -81,6 +82,9 @@ struct MatrixOptions {
     std::optional<MatrixModel> model;  ///< Chosen from the matrix if empty.
     std::optional<Index> rank;         ///< The number of spikes; likewise.
     std::optional<Index> samples;      ///< Behind a covariance; likewise.
+
+    StageListener progress{};
+    Reserve reserve{};
 };
 
 /// All that `structpca estimate` reports and stores.
@@ -103,7 +107,7 @@ struct MatrixFindings {
     double noise_mean = 0;  ///< Never negated.
     double predicted_mse = 0.5;
     double pca_predicted_mse = 0.5;
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings;  ///< The texts of `doubts`.
 
     MatrixModel model = MatrixModel::additive;
     std::string model_reason;  ///< Completes "because ...".
@@ -131,6 +135,8 @@ struct MatrixFindings {
 
     /// For a disconnected graph: each node's part, numbered from 0 by falling size.
     Vector parts;
+
+    std::vector<Warning> doubts{};
 };
 
 /// Throws std::invalid_argument for options that `analyse_matrix` would refuse with any matrix.

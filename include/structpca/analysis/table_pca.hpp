@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <limits>
 #include <optional>
 #include <string>
@@ -8,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "structpca/analysis/caller.hpp"
 #include "structpca/analysis/record.hpp"
 #include "structpca/analysis/team.hpp"
 #include "structpca/numerics/table_values.hpp"
@@ -25,9 +25,7 @@ enum class ColumnScaling {
     binomial,       ///< sqrt(2 f (1 - f)) for allele frequency f = mean / 2, as in PLINK.
 };
 
-/// Called on the calling thread with a stage's name and the share of that stage that is done.
-/// Whatever it throws ends the call and reaches the caller.
-using TableProgress = std::function<void(std::string_view stage, double done)>;
+using TableProgress = StageListener;
 
 struct TablePcaOptions {
     std::optional<Index> rank;  ///< From 1 to min(rows, columns). Chosen from the table if empty.
@@ -41,6 +39,7 @@ struct TablePcaOptions {
     double memory_limit = std::numeric_limits<double>::infinity();
     TableProgress progress;
     Team team;
+    Reserve reserve{};
 };
 
 /// All that `project_rows` needs, as plain arrays. F components are used and k reported.
@@ -62,29 +61,10 @@ struct TableProjection {
     Matrix to_scores;
 };
 
-enum class TableCaveat {
-    missing_values,     ///< Filled with their columns' means.
-    constant_columns,   ///< Dropped, with those that hold no value.
-    empty_rows,         ///< Rows without a value, or without a count.
-    too_small,          ///< Signal cannot be told from noise, so the result is plain PCA.
-    few_values,         ///< So few singular values leave the rank and the reliabilities rough.
-    no_signal,          ///< No component stands clear of the noise.
-    rank_capped,        ///< There may be more components than the rule looks for.
-    rank_above_signal,  ///< The given rank takes in components that look like noise.
-    no_gain,            ///< Held-out columns show no gain over PCA, or no certain one.
-    uneven_noise,       ///< Some rows or columns are much noisier than others.
-    close_to_next,      ///< A component may mix with unreported ones.
-    few_rows,           ///< A component sits on a few rows.
-    few_columns,        ///< A component sits on a few columns, or on one run of neighbours.
-    follows_depth,      ///< A component follows the rows' total counts.
-    unlike_scales,      ///< Some columns vary far more than the others.
-    not_counts,         ///< What was taken for counts looks like logarithms.
-};
-
+/// A `Warning` without its rows and columns.
 struct TableWarning {
     TableCaveat caveat;
     std::string text;  ///< A whole sentence, which counts rows, columns and components from 1.
-    std::vector<Index> columns{};  ///< Those that it concerns, from 0.
 };
 
 /// Every array over columns has all the table's columns; a dropped one has loadings of 0. Each
@@ -117,9 +97,10 @@ struct TablePca {
 
     Index missing_values = 0;
     Index dropped_columns = 0;
-    std::vector<TableWarning> warnings;
+    std::vector<TableWarning> warnings;  ///< `doubts`, in short.
 
     TableProjection projection;  ///< Also holds the columns' means and scales.
+    std::vector<Warning> doubts{};
 };
 
 /// The bytes that `table_pca` allocates for such a table, with up to 12 components if the rank is
@@ -171,7 +152,7 @@ struct ProjectedRows {
     /// For each row, the one of `FittedRows` that has the same values, or -1.
     std::vector<Index> fitted_row;
 
-    std::vector<TableWarning> warnings{};
+    std::vector<Warning> doubts{};
 };
 
 /// Places new rows. Plain projection leaves these nearer the origin than the fitted rows, and more

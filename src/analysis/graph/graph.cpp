@@ -1,132 +1,17 @@
-#include <Spectra/SymEigsSolver.h>
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <limits>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 
+#include "analysis/graph/graph_modes.hpp"
 #include "analysis/graph/graph_parts.hpp"
 #include "analysis/matrix/routes.hpp"
-#include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "spectrum/spike_count.hpp"
 
 namespace structpca {
 namespace {
-
-/// Relative residuals. Eigenvalues in the noise lie too close together to be resolved cheaply, and
-/// only need to be known as such.
-constexpr double noise_tolerance = 5e-3;
-constexpr double spike_tolerance = 2e-5;
-
-/// Up to so many nodes, the matrix is formed and diagonalised. The Lanczos method can miss copies
-/// of a repeated eigenvalue, so once it has met one, the second limit holds.
-constexpr Index largest_dense_graph = 400;
-constexpr Index largest_symmetric_graph = 3000;
-
-/// sign S (W - d d^T / sum d) S + shift I for a diagonal S, in the form that Spectra asks for.
-/// The solver's time goes into moving vectors, and a graph's noise dwarfs single precision's.
-struct GraphOperator {
-    using Scalar = float;
-    const SparseRows& edges;
-    const double* weights;  ///< W's, in the order of `edges`; null if all are 1.
-    Vector scales;
-    Vector degrees;  ///< Empty for no such term.
-    double sign;
-    const MatrixOptions& options;
-    double shift = 0;
-    mutable Eigen::VectorXf scaled{};
-    mutable int products = 0;
-
-    Index rows() const { return edges.rows(); }
-    Index cols() const { return edges.rows(); }
-
-    void perform_op(const float* in, float* out) const {
-        report_progress(options, {MatrixProgress::Stage::searching, rows(), 0, products++});
-        scaled = scales.cast<float>().cwiseProduct(Eigen::VectorXf::Map(in, rows()));
-        const bool centred = degrees.size() > 0;
-        const double mean = centred ? degrees.dot(scaled.cast<double>()) / degrees.sum() : 0;
-        const auto* starts = edges.outerIndexPtr();
-        const auto* neighbours = edges.innerIndexPtr();
-        const float* source = scaled.data();
-        const Index last = edges.nonZeros() - 1;
-#pragma omp parallel for schedule(dynamic, 4096) if (last > 100000)
-        for (Index row = 0; row < rows(); ++row) {
-            double sum = centred ? -mean * degrees[row] : 0;
-            for (Index k = starts[row]; k < starts[row + 1]; ++k) {
-                // In a large graph, waiting for these scattered reads would take most of the time.
-                __builtin_prefetch(source + neighbours[std::min(k + 48, last)]);
-                sum +=
-                    weights != nullptr ? weights[k] * source[neighbours[k]] : source[neighbours[k]];
-            }
-            out[row] = static_cast<float>(sign * scales[row] * sum + shift * in[row]);
-        }
-    }
-};
-
-Matrix dense_form(const GraphOperator& product) {
-    const Index n = product.rows();
-    report_progress(product.options, {MatrixProgress::Stage::allocating, n, 24 * std::pow(n, 2)});
-    const auto* starts = product.edges.outerIndexPtr();
-    const double total = product.degrees.sum();
-    Matrix matrix = Matrix::Zero(n, n);
-    for (Index node = 0; node < n; ++node) {
-        auto column = matrix.col(node);
-        for (Index k = starts[node]; k < starts[node + 1]; ++k) {
-            column[product.edges.innerIndexPtr()[k]] =
-                product.weights != nullptr ? product.weights[k] : 1;
-        }
-        if (product.degrees.size() > 0) {
-            column -= product.degrees[node] / total * product.degrees;
-        }
-        column.array() *= product.sign * product.scales[node] * product.scales.array();
-    }
-    return matrix;
-}
-
-Eigensystem dense_modes(const GraphOperator& product, Index count) {
-    const Eigensystem all = symmetric_eigensystem(dense_form(product));
-    return {all.values.head(count), all.vectors.leftCols(count)};
-}
-
-/// The greatest eigenvalues, by the Lanczos method. Each is a lower bound on the true one.
-Eigensystem leading_modes(GraphOperator& product, Index count, double tolerance,
-                          bool with_vectors) {
-    const Index n = product.rows();
-    if (n <= largest_dense_graph) {
-        return dense_modes(product, count);
-    }
-    const Index krylov_size = std::max(count + 12, 3 * count / 2);
-    report_progress(product.options, {MatrixProgress::Stage::allocating, n,
-                                      8.0 * static_cast<double>(n * (krylov_size + 4 * count))});
-    // The tolerance is relative, so the solver must not meet an eigenvalue at 0.
-    product.shift = 1;
-    Spectra::SymEigsSolver<GraphOperator> solver(product, count, krylov_size);
-    solver.init();
-    const Index found =
-        solver.compute(Spectra::SortRule::LargestAlge, 2000, static_cast<float>(tolerance / 2));
-    product.shift = 0;
-    if (found < count && n <= largest_symmetric_graph) {
-        return dense_modes(product, count);
-    }
-    if (found < count) {
-        throw std::runtime_error("the graph's eigenvectors did not converge; try a lower --rank");
-    }
-    Eigensystem modes{solver.eigenvalues().cast<double>().array() - 1, Matrix()};
-    const Vector gaps = modes.values.head(count - 1) - modes.values.tail(count - 1);
-    if (n <= largest_symmetric_graph && (gaps.array() < spike_tolerance / 2).any()) {
-        return dense_modes(product, count);
-    }
-    if (with_vectors) {
-        modes.vectors = solver.eigenvectors().cast<double>();
-        modes.vectors.colwise().normalize();
-    }
-    return modes;
-}
 
 Eigen::Map<Eigen::ArrayXd> edge_weights(SparseRows& edges) {
     return {edges.valuePtr(), edges.nonZeros()};
@@ -187,12 +72,12 @@ Vector bethe_ratios(SparseRows& edges, bool weighted, double sign, Index most,
                                     return coupling(weight) * weight / radius;
                                 }).array();
     const Vector couplings = weighted ? Vector(edge_weights(edges).unaryExpr(coupling)) : Vector();
-    GraphOperator product{edges,
-                          weighted ? couplings.data() : nullptr,
-                          ((weighted ? 1 : coupling(1)) / margin / diagonal.array()).sqrt(),
-                          {},
-                          sign,
-                          options};
+    const GraphOperator product{edges,
+                                weighted ? couplings.data() : nullptr,
+                                ((weighted ? 1 : coupling(1)) / margin / diagonal.array()).sqrt(),
+                                {},
+                                sign,
+                                options};
     for (Index count = std::min<Index>(3, most);; count = std::min(2 * count, most)) {
         Vector ratios = leading_modes(product, count, noise_tolerance, false).values;
         if (ratios[count - 1] <= 1 || count == most) {
@@ -221,8 +106,7 @@ Index count_graph_spikes(SparseRows& edges, const MatrixOptions& options, Vector
     const Index n = edges.rows();
     const bool weighted = is_weighted(edges);
     if (weighted) {
-        report_progress(options, {MatrixProgress::Stage::allocating, n,
-                                  8.0 * static_cast<double>(edges.nonZeros())});
+        options.reserve(8.0 * static_cast<double>(edges.nonZeros()), "capping the weights", "");
         cap_weights(edges);
     } else {
         edge_weights(edges).setOnes();
@@ -269,7 +153,7 @@ std::vector<std::vector<Index>> main_parts(const SparseRows& edges, MatrixFindin
             "within one part",
             kept);
     }
-    findings.warnings.push_back(words);
+    add_doubt(findings, MatrixCaveat::input, "{}", words);
     parts.resize(kept);
     return parts;
 }
@@ -314,12 +198,12 @@ std::vector<PartMode> modes_of_parts(const std::vector<SparseRows>& graphs,
         if (own == 0) {
             continue;
         }
-        GraphOperator product = normalised_graph(graphs[k], options);
-        const Eigensystem found = leading_modes(product, own, tolerance, count > 0);
+        const Eigensystem found =
+            leading_modes(normalised_graph(graphs[k], options), own, tolerance, count > 0);
         for (Index c = 0; c < own; ++c) {
-            modes.push_back({c<outliers[k], found.values[c], k, count> 0
-                                 ? Vector(found.vectors.col(c))
-                                 : Vector()});
+            const bool stands_out = c < outliers[k];
+            modes.push_back({stands_out, found.values[c], k,
+                             count > 0 ? Vector(found.vectors.col(c)) : Vector()});
         }
     }
     std::stable_sort(modes.begin(), modes.end(), [](const PartMode& a, const PartMode& b) {
@@ -340,12 +224,11 @@ void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFi
         [](Index row, Index column, double weight) { return row != column && weight != 0; });
     if (adjacency.nonZeros() == 0) {
         findings.eigenvalues = Vector::Zero(1);
-        findings.warnings.emplace_back("the graph has no edge between two nodes");
+        add_doubt(findings, MatrixCaveat::input, "the graph has no edge between two nodes");
         return;
     }
     // A copy of the edges, and some lists of the nodes.
-    report_progress(options, {MatrixProgress::Stage::allocating, n,
-                              static_cast<double>(12 * adjacency.nonZeros() + 80 * n)});
+    options.reserve(static_cast<double>(12 * adjacency.nonZeros() + 80 * n), "the graph", "");
     const std::vector<std::vector<Index>> parts = main_parts(adjacency, findings);
     const Index contrasts = options.bottom ? 0 : std::ssize(parts) - 1;
     std::vector<SparseRows> graphs;
@@ -384,8 +267,7 @@ void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFi
         withhold_prediction("a graph's noise is not rotationally invariant", findings);
     }
     if (options.prior) {
-        findings.warnings.emplace_back(
-            "--prior is not used on a graph; --model additive would use it");
+        add_doubt(findings, MatrixCaveat::unused_prior, "a prior is not used on a graph");
     }
 }
 

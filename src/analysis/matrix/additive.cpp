@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -42,18 +40,19 @@ bool settle_noise_law(const MatrixOptions& request, MatrixFindings& findings) {
     }
     const NoiseLaw& noise = *findings.noise;
     if (degree && noise.degree() != degree) {
-        findings.warnings.push_back(
-            fmt::format("no V' of degree {} gives these moments on one interval; using degree {}",
-                        *degree, noise.degree().value_or(1)));
+        add_doubt(findings, MatrixCaveat::misfit,
+                  "no V' of degree {} gives these moments on one interval; using degree {}",
+                  *degree, noise.degree().value_or(1));
     }
     const LawFit fit = assess_law(spectrum, noise);
     if (fit == LawFit::rough) {
-        findings.warnings.push_back(
-            fmt::format("the eigenvalues follow {} only roughly; the default estimator without a "
-                        "potential may do better",
-                        degree ? "the learned potential" : noise.label()));
+        add_doubt(findings, MatrixCaveat::misfit,
+                  "the eigenvalues follow {} only roughly; the default estimator without a "
+                  "potential may do better",
+                  degree ? "the learned potential" : noise.label());
     } else if (fit == LawFit::bad && degree) {
-        findings.warnings.emplace_back(
+        add_doubt(
+            findings, MatrixCaveat::misfit,
             "the model fits badly: the eigenvalues do not follow the learned potential; try a "
             "higher degree");
     }
@@ -108,10 +107,10 @@ void apply_method(const MatrixOptions& request, const DiagonalObservation& obser
                run_on_learned_model(request, observation, findings.noise.value(), estimate)) {
         findings.method = request.method;
     } else {
-        findings.warnings.push_back(fmt::format(
-            "{} {}; falling back to PCA (the default estimator may do better)",
-            method_info(request.method).name,
-            noise_fits ? "did not improve on its start" : "needs a potential that fits"));
+        add_doubt(findings, MatrixCaveat::misfit,
+                  "{} {}; falling back to PCA (the default estimator may do better)",
+                  method_info(request.method).name,
+                  noise_fits ? "did not improve on its start" : "needs a potential that fits");
         keep_pca(findings);
     }
 }
@@ -202,14 +201,14 @@ void analyse_additive(DiagonalObservation& observation, const MatrixOptions& opt
         withhold_prediction("the model fits badly", findings);
     }
     if (eigenvalues.size() < smallest_testable_size) {
-        findings.warnings.push_back(
-            fmt::format("a matrix needs at least {} rows for a spike to be told from noise",
-                        smallest_testable_size));
+        add_doubt(findings, MatrixCaveat::rough,
+                  "a matrix needs at least {} rows for a spike to be told from noise",
+                  smallest_testable_size);
     }
     if (findings.spikes == 0 && has_low_outlier(eigenvalues)) {
-        findings.warnings.push_back(
-            fmt::format("the other end of the spectrum has an outlier; try --spike {}",
-                        options.bottom ? "top" : "bottom"));
+        add_doubt(findings,
+                  options.bottom ? MatrixCaveat::outlier_at_top : MatrixCaveat::outlier_at_bottom,
+                  "the other end of the spectrum has an outlier");
     }
 }
 

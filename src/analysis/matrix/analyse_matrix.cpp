@@ -13,6 +13,7 @@
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "estimators/blind/blind_oamp.hpp"
+#include "model/symmetric/reflector_basis.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 
 namespace structpca {
@@ -24,17 +25,17 @@ const std::string& model_name(MatrixModel model) {
 
 /// The option that rules this model out; empty if none does.
 std::string option_against(MatrixModel model, const MatrixOptions& options) {
-    if (model != MatrixModel::additive && is_for_additive_model(options)) {
-        return options.noise ? "--potential" : "--learn-potential";
+    if (model != MatrixModel::additive && (options.noise || options.learned_degree)) {
+        return "a potential";
     }
     const bool has_bottom = model == MatrixModel::additive || model == MatrixModel::graph;
-    return options.bottom && !has_bottom ? "--spike bottom" : "";
+    return options.bottom && !has_bottom ? "a spike at the bottom" : "";
 }
 
 /// The model that the user or the file names.
 std::optional<ModelChoice> named_model(const MatrixInput& input, const MatrixOptions& options) {
     if (options.model) {
-        return ModelChoice{*options.model, "--model says so"};
+        return ModelChoice{*options.model, "it was asked for"};
     }
     if (input.stated_model) {
         return ModelChoice{*input.stated_model,
@@ -52,7 +53,7 @@ void adopt_model(const ModelChoice& choice, MatrixFindings& findings) {
 bool analyse_if_sparse_graph(MatrixInput& input, const MatrixOptions& options,
                              MatrixFindings& findings) {
     auto* values = std::get_if<SparseRows>(&input.values);
-    if (values == nullptr || is_for_additive_model(options)) {
+    if (values == nullptr || options.noise || options.learned_degree) {
         return false;
     }
     std::optional<ModelChoice> choice = named_model(input, options);
@@ -63,9 +64,7 @@ bool analyse_if_sparse_graph(MatrixInput& input, const MatrixOptions& options,
         return false;
     }
     if (!is_undirected(*values)) {
-        throw std::invalid_argument(
-            "the matrix is not symmetric; for a directed graph, or one triangle of a graph, add "
-            "--model graph");
+        throw Refusal(MatrixCaveat::directed, "the matrix is not symmetric");
     }
     adopt_model(*choice, findings);
     analyse_graph(*values, options, findings);
@@ -105,15 +104,13 @@ void doubt_additive_prediction(const ModelChoice& likely, const Vector& eigenval
         const double cautious = covariance_pca_mse(eigenvalues, shape);
         findings.predicted_mses[0] = std::max(findings.predicted_mses[0], cautious);
         findings.pca_predicted_mses[0] = std::max(findings.pca_predicted_mses[0], cautious);
-        findings.warnings.emplace_back(
-            "the matrix could be a sample covariance, so the predicted error is PCA's under that "
-            "model; if it is not, add --model additive");
+        add_doubt(findings, MatrixCaveat::may_be_additive,
+                  "the matrix could be a sample covariance, so the predicted error is PCA's under "
+                  "that model");
     } else {
-        withhold_prediction(
-            fmt::format(
-                "the matrix suits the {} model, as {}; if it is additive, add --model additive",
-                model_name(likely.model), likely.reason),
-            findings);
+        withhold_prediction(fmt::format("the matrix suits the {} model, as {}",
+                                        model_name(likely.model), likely.reason),
+                            findings, MatrixCaveat::may_be_additive);
     }
 }
 
@@ -163,10 +160,10 @@ void doubt_lowest_eigenvector(DiagonalObservation& observation, const RowNamer& 
     if (has_low_outlier(observation.eigenvalues()) &&
         (sits_on_few_rows(lowest) ||
          large_entries(lowest) < matrix_tuning::faulty_share * static_cast<double>(n))) {
-        findings.warnings.push_back(
-            fmt::format("the outlier at the other end of the spectrum sits on a handful of rows; "
-                        "check {} for faulty entries",
-                        name_large_rows(lowest, name)));
+        add_doubt(findings, MatrixCaveat::few_rows,
+                  "the outlier at the other end of the spectrum sits on a handful of rows; "
+                  "check {} for faulty entries",
+                  name_large_rows(lowest, name));
         withhold_prediction("a few entries outweigh the noise", findings);
     }
 }
@@ -175,13 +172,12 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
                    const MatrixOptions& options, MatrixFindings& findings) {
     ModelChoice likely = named ? *named : suggest_model(values);
     if (options.samples && !named && likely.model != MatrixModel::distance) {
-        likely = {MatrixModel::covariance, "--samples is given"};
+        likely = {MatrixModel::covariance, "the number of samples is given"};
     }
     if (likely.model == MatrixModel::graph &&
         values.minCoeff() < -matrix_tuning::rounded_zero * values.maxCoeff()) {
         if (options.model) {
-            throw std::invalid_argument(
-                "a graph's weights cannot be negative; try --model additive");
+            throw Refusal(MatrixCaveat::negative_weights, "a graph's weights cannot be negative");
         }
         likely = {MatrixModel::additive, "some of the graph's weights are negative"};
     }
@@ -209,7 +205,8 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
     if (options.bottom) {
         values *= -1;
     }
-    DiagonalObservation observation = diagonalise_input(std::move(values), options);
+    DiagonalObservation observation =
+        diagonalise_matrix(std::move(values), {options.progress, "diagonalising"});
     const Vector eigenvalues = observation.eigenvalues();
     findings.eigenvalues = options.bottom ? Vector(-eigenvalues.reverse()) : eigenvalues;
 
@@ -245,16 +242,18 @@ void add_general_doubts(Index rows, const RowNamer& name, MatrixFindings& findin
     for (Index spike = 0; spike < findings.spikes; ++spike) {
         if (sits_on_few_rows(findings.pcas.col(spike))) {
             withhold_spike(spike, findings);
-            findings.warnings.push_back(fmt::format(
+            add_doubt(
+                findings, MatrixCaveat::few_rows,
                 "spike {} sits on a handful of rows, so it is PCA's, with no predicted error; "
                 "check {} for faulty entries or duplicates",
-                spike + 1, name_large_rows(findings.pcas.col(spike), name)));
+                spike + 1, name_large_rows(findings.pcas.col(spike), name));
         }
     }
     if (std::pow(findings.pcas.col(0).mean(), 2) > 0.9 * findings.estimate.spectrum.overlap) {
-        findings.warnings.emplace_back(
+        add_doubt(
+            findings, MatrixCaveat::constant_spike,
             "the spike is nearly constant, so it may only be the mean of the entries; to look "
-            "beyond it, subtract the row and column means, as --model distance does");
+            "beyond it, subtract the row and column means");
     }
 }
 
@@ -274,7 +273,9 @@ void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings&
     const auto put_back = [&](const Matrix& columns) {
         Matrix all =
             Matrix::Constant(size, columns.cols(), std::numeric_limits<double>::quiet_NaN());
-        all(rows, Eigen::all) = columns;
+        for (Index c = 0; c < columns.cols(); ++c) {
+            all.col(c)(rows) = columns.col(c);
+        }
         return all;
     };
     for (Matrix* columns : {&findings.estimates, &findings.variances, &findings.pcas}) {
@@ -293,11 +294,34 @@ void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings&
     findings.noise_mean = (findings.bottom ? -1 : 1) * first.spectrum.noise_mean;
 }
 
-void require_range(const char* flag, double value, double least, double most) {
+void require_range(const char* name, double value, double least, double most) {
     if (!(value >= least && value <= most)) {
         throw std::invalid_argument(
-            fmt::format("{} {} is outside [{}, {}]", flag, value, least, most));
+            fmt::format("{} {} is outside [{}, {}]", name, value, least, most));
     }
+}
+
+/// The options, with `on_progress` listening to `progress` and `reserve`.
+MatrixOptions serving_on_progress(const MatrixOptions& given, Index rows, int& steps) {
+    using enum MatrixProgress::Stage;
+    MatrixOptions options = given;
+    options.progress = [&, rows](std::string_view stage, double done) {
+        Stage{given.progress, std::string(stage)}(done);
+        if (given.on_progress && stage != "iterating") {
+            given.on_progress(stage == "diagonalising"
+                                  ? MatrixProgress{diagonalising, rows, done}
+                                  : MatrixProgress{searching, rows, 0, steps++});
+        }
+    };
+    options.reserve = [&, rows](double bytes, std::string_view task, std::string_view advice) {
+        if (given.reserve) {
+            given.reserve(bytes, task, advice);
+        }
+        if (given.on_progress) {
+            given.on_progress({allocating, rows, bytes});
+        }
+    };
+    return options;
 }
 
 }  // namespace
@@ -321,36 +345,33 @@ std::optional<MatrixModel> parse_matrix_model(std::string_view name) {
 
 void check_options(const MatrixOptions& options) {
     if (options.noise && options.learned_degree) {
-        throw std::invalid_argument(
-            "--potential and --learn-potential exclude each other; keep one");
+        throw Refusal(MatrixCaveat::two_potentials,
+                      "a given and a learned potential exclude each other");
     }
     const MethodInfo& method = method_info(options.method);
     const bool needs_law = method.engine == Engine::amp || method.engine == Engine::oamp;
     if (needs_law && !options.noise && !options.learned_degree) {
-        throw std::invalid_argument(fmt::format(
-            "--estimator {} needs the noise's potential: add --potential or --learn-potential",
-            method.name));
+        throw Refusal(MatrixCaveat::no_potential,
+                      fmt::format("the estimator {} needs the noise's potential", method.name));
     }
     if (options.bottom && options.noise && !options.noise->degree()) {
-        throw std::invalid_argument(fmt::format(
-            "--spike bottom needs a polynomial potential, and {} is none; leave --potential out, "
-            "or use --learn-potential",
-            options.noise->label()));
+        throw Refusal(
+            MatrixCaveat::no_polynomial,
+            fmt::format("a spike at the bottom needs a polynomial potential, and {} is none",
+                        options.noise->label()));
     }
-    require_range("--level", options.level, 0, 1);
-    require_range("--iterations", options.iterations.value_or(1), 1, 100);
-    require_range("--learn-potential", options.learned_degree.value_or(1), 1,
+    require_range("level", options.level, 0, 1);
+    require_range("iterations", options.iterations.value_or(1), 1, 100);
+    require_range("the learned degree", options.learned_degree.value_or(1), 1,
                   highest_learned_degree + 1);
-    require_range("--rank", static_cast<double>(options.rank.value_or(1)), 1, most_spikes);
-    require_range("--samples", static_cast<double>(options.samples.value_or(2)), 2, 1e15);
+    require_range("rank", static_cast<double>(options.rank.value_or(1)), 1, most_spikes);
+    require_range("samples", static_cast<double>(options.samples.value_or(2)), 2, 1e15);
     if (options.rank.value_or(1) > 1 && is_for_one_spike(options)) {
-        throw std::invalid_argument(
-            "--prior, --potential and --learn-potential are for one spike; leave them out, or "
-            "--rank");
+        throw Refusal(MatrixCaveat::laws_of_one_spike, "a prior and a potential are for one spike");
     }
     if (options.model) {
         if (const std::string against = option_against(*options.model, options); !against.empty()) {
-            throw std::invalid_argument(fmt::format("{} does not apply to --model {}", against,
+            throw std::invalid_argument(fmt::format("{} does not apply to the {} model", against,
                                                     model_name(*options.model)));
         }
     }
@@ -358,8 +379,7 @@ void check_options(const MatrixOptions& options) {
         (options.model == MatrixModel::additive || options.model == MatrixModel::graph ||
          !option_against(MatrixModel::covariance, options).empty())) {
         throw std::invalid_argument(
-            "--samples is for the covariance and distance models, and the other options rule those "
-            "out");
+            "samples are for the covariance and distance models, which the other options rule out");
     }
 }
 
@@ -367,27 +387,34 @@ MatrixFindings analyse_matrix(MatrixInput&& input, const MatrixOptions& options)
     check_options(options);
     check_input(input);
     const Index size = std::visit([](const auto& values) { return values.rows(); }, input.values);
+    int steps = 0;
+    const MatrixOptions served = serving_on_progress(options, size, steps);
     MatrixFindings findings;
     findings.bottom = options.bottom;
     if (auto* sparse = std::get_if<SparseRows>(&input.values)) {
         sparse->makeCompressed();
     }
     if ((options.model ? options.model : input.stated_model) == MatrixModel::graph) {
-        join_directions(input, options);
+        join_directions(input, served);
     }
     std::vector<Index> rows(size);
     std::iota(rows.begin(), rows.end(), 0);
     const RowNamer name = [&](Index row) { return name_row(rows[row], input, options); };
-    if (!analyse_if_sparse_graph(input, options, findings)) {
-        CompleteMatrix matrix = take_complete_matrix(input, options);
+    if (!analyse_if_sparse_graph(input, served, findings)) {
+        CompleteMatrix matrix = take_complete_matrix(input, served);
         rows = std::move(matrix.rows);
-        analyse_dense(std::move(matrix.values), named_model(input, options), name, options,
+        analyse_dense(std::move(matrix.values), named_model(input, options), name, served,
                       findings);
     }
     add_general_doubts(std::ssize(rows), name, findings);
     finish_findings(size, rows, findings);
     findings.labels = std::move(input.row_labels.empty() ? input.column_labels : input.row_labels);
-    findings.warnings.insert(findings.warnings.begin(), input.notes.begin(), input.notes.end());
+    for (Index k = 0; k < std::ssize(input.notes); ++k) {
+        findings.doubts.insert(findings.doubts.begin() + k, {MatrixCaveat::input, input.notes[k]});
+    }
+    for (const Warning& doubt : findings.doubts) {
+        findings.warnings.push_back(doubt.text);
+    }
     return findings;
 }
 

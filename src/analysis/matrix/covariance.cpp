@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -120,11 +118,9 @@ void prefer_additive_if_measured(DiagonalObservation& observation, const Learned
         other.variance.array() + std::max(estimate.variance.mean() - other.variance.mean(), 0.0);
     estimate.prior = other.prior;
     estimate.iterations = other.iterations;
-    findings.warnings.emplace_back(
-        "the spike is clearer than a covariance's would be, so the estimate is the additive "
-        "model's, "
-        "and the predicted error the more cautious one; if the matrix is additive, add --model "
-        "additive");
+    add_doubt(findings, MatrixCaveat::may_be_additive,
+              "the spike is clearer than a covariance's would be, so the estimate is the additive "
+              "model's, and the predicted error the more cautious one");
 }
 
 /// The blind estimator, with the covariance's omega and phi. Its few parameters suit a lone spike.
@@ -238,9 +234,8 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
     if (spikes == 0) {
         if (findings.model == MatrixModel::distance &&
             has_low_outlier(eigenvalues.head(shape.definite ? shape.rank : rows))) {
-            findings.warnings.emplace_back(
-                "the other end of the spectrum has an outlier; if larger entries mean closer rows, "
-                "try --model graph");
+            add_doubt(findings, MatrixCaveat::may_be_graph,
+                      "the other end of the spectrum has an outlier");
         }
         return;
     }

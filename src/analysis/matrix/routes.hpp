@@ -1,10 +1,18 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include "estimators/factors/factor_laws.hpp"
 #include "structpca/analysis/matrix.hpp"
 
 /// The route of each model, and the steps that they share. See docs/method/matrices.md.
 namespace structpca {
+
+template <class... Facts>
+void add_doubt(MatrixFindings& findings, MatrixCaveat kind, fmt::format_string<Facts...> text,
+               Facts&&... facts) {
+    findings.doubts.push_back({kind, fmt::format(text, std::forward<Facts>(facts)...)});
+}
 
 // Each route fills in the spikes that it finds, over the rows that it is given.
 
@@ -36,10 +44,7 @@ double covariance_pca_mse(const Vector& eigenvalues, const CovarianceShape& shap
 /// `adjacency` is symmetric and not negative, and is used up.
 void analyse_graph(SparseRows& adjacency, const MatrixOptions& options, MatrixFindings& findings);
 
-/// Whether the options name something that only the additive model has.
-bool is_for_additive_model(const MatrixOptions& options);
-
-/// Whether they name a law or an estimator, which describe a single spike.
+/// Whether the options name a law, which describes a single spike.
 bool is_for_one_spike(const MatrixOptions& options);
 
 /// How many spikes to report, of which the first `outliers` stand clear of `size` eigenvalues.
@@ -79,6 +84,7 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
 void withhold_spike(Index spike, MatrixFindings& findings);
 
 /// Does so for all of them, and says why. Without a spike, it does nothing.
-void withhold_prediction(const std::string& reason, MatrixFindings& findings);
+void withhold_prediction(const std::string& reason, MatrixFindings& findings,
+                         MatrixCaveat kind = MatrixCaveat::misfit);
 
 }  // namespace structpca

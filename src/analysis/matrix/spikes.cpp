@@ -8,7 +8,6 @@
 #include <stdexcept>
 
 #include "analysis/matrix/routes.hpp"
-#include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "estimators/blind/tuning.hpp"
 #include "estimators/factors/factor_iteration.hpp"
@@ -16,40 +15,6 @@
 
 namespace structpca {
 namespace {
-
-std::string describe_caveat(Caveat caveat, const MatrixOptions& request,
-                            const BlindEstimate& estimate) {
-    switch (caveat) {
-        case Caveat::near_threshold:
-            return "the spike is near the detection threshold, so the SNR and the predicted error "
-                   "are uncertain, and the estimate departs from PCA's only on strong evidence";
-        case Caveat::further_outliers:
-            return fmt::format(
-                "there are further outliers: {} eigenvalues stand clear of the bulk, and these "
-                "options are for one spike, so only the outermost is estimated",
-                estimate.test.outliers);
-        case Caveat::few_rows:
-            break;  // `analyse_matrix` names the rows, for every spike of every model.
-        case Caveat::entangled_outliers:
-            return "the spike is mixed with, or depends on, another eigenvector; falling back to "
-                   "PCA";
-        case Caveat::uneven_noise:
-            return "the model fits badly: some rows are much noisier than others, so the noise is "
-                   "not rotationally invariant; falling back to PCA (rescaling the rows and "
-                   "columns to equal noise may help)";
-        case Caveat::wrong_noise:
-            return fmt::format(
-                "the model fits badly: the eigenvalues do not follow {}; falling back to PCA "
-                "(without --potential, their own law is used)",
-                request.noise.value().label());
-        case Caveat::wrong_prior:
-            return fmt::format(
-                "the model fits badly: the spike's entries do not follow {}; falling back to PCA "
-                "(without --prior, their law is learned)",
-                request.prior.value().label());
-    }
-    return {};
-}
 
 /// The law of one spike's entries: the mean of their posteriors, pooled in narrow bins.
 Prior pooled_posteriors(const Vector& means, const Vector& variances) {
@@ -90,44 +55,40 @@ void add_rotation_error(const Vector& eigenvalues, const Matrix& couplings,
         }
     }
     if (!pairs.empty()) {
-        findings.warnings.push_back(
-            fmt::format("spikes {} are so close in size that each may be mixed with the other; the "
-                        "space that they span is known better than either",
-                        fmt::join(pairs, ", ")));
+        add_doubt(findings, MatrixCaveat::rough,
+                  "spikes {} are so close in size that each may be mixed with the other; the "
+                  "space that they span is known better than either",
+                  fmt::join(pairs, ", "));
     }
 }
 
 }  // namespace
 
-bool is_for_additive_model(const MatrixOptions& options) {
-    return options.noise || options.learned_degree;
-}
-
 bool is_for_one_spike(const MatrixOptions& options) {
-    return options.prior || is_for_additive_model(options);
+    return options.prior || options.noise || options.learned_degree;
 }
 
 Index settle_rank(Index outliers, Index size, const MatrixOptions& options,
                   MatrixFindings& findings) {
     if (!options.rank) {
         if (outliers > most_spikes) {
-            findings.warnings.push_back(
-                fmt::format("only the first {} spikes are estimated", most_spikes));
+            add_doubt(findings, MatrixCaveat::rough, "only the first {} spikes are estimated",
+                      most_spikes);
         }
         return std::clamp<Index>(outliers, options.level == 1 && size > 1 ? 1 : 0, most_spikes);
     }
     const Index most = std::max<Index>(size / 2, 1);
     if (*options.rank > most) {
         throw std::invalid_argument(
-            fmt::format("--rank {} leaves too little noise to learn from: this matrix allows {}",
+            fmt::format("rank {} leaves too little noise to learn from: this matrix allows {}",
                         *options.rank, most));
     }
     if (*options.rank > outliers) {
-        findings.warnings.push_back(fmt::format(
-            "--rank is {}, but {} clear of the noise; the rest may be noise", *options.rank,
-            outliers == 0   ? "no spike stands"
-            : outliers == 1 ? "only 1 spike stands"
-                            : fmt::format("only {} spikes stand", outliers)));
+        add_doubt(findings, MatrixCaveat::rough,
+                  "the rank is {}, but {} clear of the noise; the rest may be noise", *options.rank,
+                  outliers == 0   ? "no spike stands"
+                  : outliers == 1 ? "only 1 spike stands"
+                                  : fmt::format("only {} spikes stand", outliers));
     }
     return *options.rank;
 }
@@ -151,15 +112,53 @@ BlindOptions blind_options(const MatrixOptions& options, Index rows) {
         blind.iterations = options.iterations.value_or(blind.iterations);
     }
     blind.on_iteration = [&options, rows](int iteration, double mse) {
-        report_progress(options, {MatrixProgress::Stage::iterating, rows, mse, iteration});
+        Stage{options.progress, "iterating"}(0);
+        if (options.on_progress) {  // A stage has no place for the MSE.
+            options.on_progress({MatrixProgress::Stage::iterating, rows, mse, iteration});
+        }
     };
     return blind;
 }
 
 void warn_of_caveats(const MatrixOptions& options, MatrixFindings& findings) {
     for (const Caveat caveat : findings.estimate.caveats) {
-        if (caveat != Caveat::few_rows) {
-            findings.warnings.push_back(describe_caveat(caveat, options, findings.estimate));
+        switch (caveat) {
+            case Caveat::near_threshold:
+                add_doubt(
+                    findings, MatrixCaveat::rough,
+                    "the spike is near the detection threshold, so the SNR and the predicted error "
+                    "are uncertain, and the estimate departs from PCA's only on strong evidence");
+                break;
+            case Caveat::further_outliers:
+                add_doubt(findings, MatrixCaveat::rough,
+                          "there are further outliers: {} eigenvalues stand clear of the bulk, and "
+                          "these options are for one spike, so only the outermost is estimated",
+                          findings.estimate.test.outliers);
+                break;
+            case Caveat::few_rows:
+                break;  // `analyse_matrix` names the rows, for every spike of every model.
+            case Caveat::entangled_outliers:
+                add_doubt(findings, MatrixCaveat::misfit,
+                          "the spike is mixed with, or depends on, another eigenvector; falling "
+                          "back to PCA");
+                break;
+            case Caveat::uneven_noise:
+                add_doubt(findings, MatrixCaveat::misfit,
+                          "the model fits badly: some rows are much noisier than others, so the "
+                          "noise is not rotationally invariant; falling back to PCA (rescaling the "
+                          "rows and columns to equal noise may help)");
+                break;
+            case Caveat::wrong_noise:
+                add_doubt(
+                    findings, MatrixCaveat::wrong_noise,
+                    "the model fits badly: the eigenvalues do not follow {}; falling back to PCA",
+                    options.noise.value().label());
+                break;
+            case Caveat::wrong_prior:
+                add_doubt(findings, MatrixCaveat::wrong_prior,
+                          "the model fits badly: the spike's entries do not follow {}; falling "
+                          "back to PCA",
+                          options.prior.value().label());
         }
     }
 }
@@ -215,9 +214,7 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
         laws.side.overlap.maxCoeff() < 1 - blind_tuning::negligible_miss) {
         FactorOptions steps;
         steps.iterations = std::min(iterations, options.iterations.value_or(iterations));
-        steps.stage.listener = [&, step = 0](std::string_view, double) mutable {
-            report_progress(options, {MatrixProgress::Stage::searching, rows, 0, step++});
-        };
+        steps.stage = {options.progress, "estimating"};
         const FactorIterate last =
             iterate_factors(*spectrum, {{laws.side, {}}}, steps).iterates.row.back();
         const Matrix variances = last.variance.leftCols(reported).cwiseMax(0);
@@ -253,14 +250,14 @@ void withhold_spike(Index spike, MatrixFindings& findings) {
     }
 }
 
-void withhold_prediction(const std::string& reason, MatrixFindings& findings) {
+void withhold_prediction(const std::string& reason, MatrixFindings& findings, MatrixCaveat kind) {
     if (findings.spikes == 0 || findings.predicted_mses.array().isNaN().all()) {
         return;
     }
     for (Index spike = 0; spike < findings.spikes; ++spike) {
         withhold_spike(spike, findings);
     }
-    findings.warnings.push_back("the result is PCA's, with no predicted error, because " + reason);
+    add_doubt(findings, kind, "the result is PCA's, with no predicted error, because {}", reason);
 }
 
 }  // namespace structpca

@@ -28,23 +28,9 @@ void for_each_pair(Index n, const Visitor& visit) {
     }
 }
 
-void require_square(Index rows, Index columns) {
-    if (rows != columns) {
-        throw std::invalid_argument(fmt::format(
-            "the matrix is {} x {}, not square; {}", rows, columns,
-            std::abs(rows - columns) == 1
-                ? fmt::format("if one {} holds labels or numbering, or one {} is missing, mend "
-                              "that; for a table, use `structpca pca`",
-                              rows > columns ? "row" : "column", rows > columns ? "column" : "row")
-                : "estimate needs a symmetric matrix: for a table of samples and features, use "
-                  "`structpca pca`"));
-    }
-    if (rows < 2) {
-        throw std::invalid_argument("the matrix must be at least 2 x 2");
-    }
-}
-
-std::string cause_of_asymmetry(const Matrix& values, const MatrixInput& table) {
+/// Throws, with the likely cause after these words.
+[[noreturn]] void refuse_asymmetry(const std::string& words, const Matrix& values,
+                                   const MatrixInput& table) {
     bool lower = false;
     bool upper = false;
     for_each_pair(values.rows(), [&](Index row, Index column) {
@@ -52,19 +38,23 @@ std::string cause_of_asymmetry(const Matrix& values, const MatrixInput& table) {
         upper = upper || values(column, row) != 0;
     });
     if (lower != upper) {
-        return fmt::format("only its {} triangle is filled, so copy that into the other",
-                           lower ? "lower" : "upper");
+        throw std::invalid_argument(
+            fmt::format("{}; only its {} triangle is filled, so copy that into the other", words,
+                        lower ? "lower" : "upper"));
     }
     std::vector<std::string> rows = table.row_labels;
     std::vector<std::string> columns = table.column_labels;
     std::sort(rows.begin(), rows.end());
     std::sort(columns.begin(), columns.end());
     if (rows == columns && table.row_labels != table.column_labels) {
-        return "its columns are labelled in another order than its rows, so sort both alike";
+        throw std::invalid_argument(
+            words +
+            "; its columns are labelled in another order than its rows, so sort both alike");
     }
-    return fmt::format(
-        "if the two halves measure the same thing, average the matrix with its transpose{}",
-        values.minCoeff() < 0 ? "" : "; for a directed graph, add --model graph");
+    throw Refusal(
+        values.minCoeff() < 0 ? MatrixCaveat::input : MatrixCaveat::directed,
+        words +
+            "; if the two halves measure the same thing, average the matrix with its transpose");
 }
 
 /// The rows that hold a number off the diagonal. Any other missing entry but the diagonal's is
@@ -154,11 +144,12 @@ void require_symmetric(const CompleteMatrix& matrix, const MatrixInput& table,
         }
     });
     if (count > 0) {
-        throw std::invalid_argument(fmt::format(
-            "the matrix is not symmetric: {}, but {} ({} beyond rounding); {}",
-            name_entry(worst_column, worst_row), name_entry(worst_row, worst_column),
-            count == 1 ? "the only pair that differs" : fmt::format("{} pairs differ", count),
-            cause_of_asymmetry(values, table)));
+        refuse_asymmetry(
+            fmt::format(
+                "the matrix is not symmetric: {}, but {} ({} beyond rounding)",
+                name_entry(worst_column, worst_row), name_entry(worst_row, worst_column),
+                count == 1 ? "the only pair that differs" : fmt::format("{} pairs differ", count)),
+            values, table);
     }
 }
 
@@ -192,7 +183,8 @@ void require_diagonalisable(Index n, int arrays, const MatrixOptions& options) {
                         "symmetric and with no negative weight, may be larger",
                         n, largest_diagonalisable_size()));
     }
-    report_progress(options, {MatrixProgress::Stage::allocating, n, 8.0 * arrays * std::pow(n, 2)});
+    options.reserve(8.0 * arrays * std::pow(n, 2), fmt::format("working on a {0} x {0} matrix", n),
+                    "");
 }
 
 }  // namespace
@@ -207,8 +199,19 @@ std::string name_row(Index row, const MatrixInput& input, const MatrixOptions& o
 
 void check_input(const MatrixInput& input) {
     const Index rows = std::visit([](const auto& values) { return values.rows(); }, input.values);
-    require_square(rows,
-                   std::visit([](const auto& values) { return values.cols(); }, input.values));
+    const Index columns =
+        std::visit([](const auto& values) { return values.cols(); }, input.values);
+    if (rows != columns) {
+        const std::string mending =
+            fmt::format("; if one {} holds labels or numbering, or one {} is missing, mend that",
+                        rows > columns ? "row" : "column", rows > columns ? "column" : "row");
+        throw Refusal(MatrixCaveat::not_square,
+                      fmt::format("the matrix is {} x {}, not square{}", rows, columns,
+                                  std::abs(rows - columns) == 1 ? mending : ""));
+    }
+    if (rows < 2) {
+        throw std::invalid_argument("the matrix must be at least 2 x 2");
+    }
     for (const auto* labels : {&input.row_labels, &input.column_labels}) {
         if (!labels->empty() && std::ssize(*labels) != rows) {
             throw std::invalid_argument(
@@ -253,8 +256,8 @@ void join_directions(MatrixInput& input, const MatrixOptions& options) {
         directed = holds_weights(*sparse) && !is_undirected(*sparse);
         if (directed) {
             // The transpose, and a result of up to twice the entries, which grows by doubling.
-            report_progress(options, {MatrixProgress::Stage::allocating, sparse->rows(),
-                                      60.0 * static_cast<double>(sparse->nonZeros())});
+            options.reserve(60.0 * static_cast<double>(sparse->nonZeros()), "joining directions",
+                            "");
             *sparse = sparse->cwiseMax(SparseRows(sparse->transpose()));
         }
     } else if (auto& dense = std::get<Matrix>(input.values); !(dense.array() < 0).any()) {
@@ -306,14 +309,6 @@ CompleteMatrix take_complete_matrix(MatrixInput& input, const MatrixOptions& opt
     });
     sort_rows(matrix, largest);
     return matrix;
-}
-
-DiagonalObservation diagonalise_input(Matrix symmetric, const MatrixOptions& options) {
-    const Index n = symmetric.rows();
-    return diagonalise_matrix(
-        std::move(symmetric), {[&](std::string_view, double share) {
-            report_progress(options, {MatrixProgress::Stage::diagonalising, n, share});
-        }});
 }
 
 double remove_entry_offset(Matrix& symmetric) {

@@ -4,12 +4,6 @@
 
 namespace structpca {
 
-inline void report_progress(const MatrixOptions& options, const MatrixProgress& progress) {
-    if (options.on_progress) {
-        options.on_progress(progress);
-    }
-}
-
 /// Refuses a matrix that is not square, and labels or roundings that do not fit it.
 void check_input(const MatrixInput& input);
 
@@ -36,9 +30,6 @@ struct CompleteMatrix {
 /// Takes the values out of a checked input, and adds to its notes. Throws std::invalid_argument,
 /// with the likely cause, for scattered missing entries, or asymmetry beyond the rounding.
 CompleteMatrix take_complete_matrix(MatrixInput& input, const MatrixOptions& options);
-
-/// `diagonalise_matrix`, with progress.
-DiagonalObservation diagonalise_input(Matrix symmetric, const MatrixOptions& options);
 
 /// If one constant has been added to every entry, which would pass for a spike with x = 1,
 /// subtracts it and returns it. Otherwise returns 0.

@@ -49,8 +49,9 @@ std::string named_list(std::string_view noun, const std::vector<Index>& indices)
     return text;
 }
 
-void add_warning(TablePca& result, TableCaveat caveat, std::string text) {
-    result.warnings.push_back({caveat, std::move(text)});
+void add_warning(TablePca& result, TableCaveat caveat, std::string text,
+                 std::vector<Index> rows = {}, std::vector<Index> columns = {}) {
+    result.doubts.push_back({caveat, std::move(text), std::move(rows), std::move(columns)});
 }
 
 /// The few entries that hold half of the sum of squares, in rising order; else none.
@@ -205,13 +206,13 @@ void warn_of_scales(const StandardTable& standard, TablePca& result) {
     }
     const Index others = (ratios.array() > greatest_scale_ratio).count() - 1;
     const Index column = standard.table.values().columns[loudest];
-    result.warnings.push_back(
-        {TableCaveat::unlike_scales,
-         fmt::format("Column {} varies {:.2g} times as much as the median column{}. Such columns "
-                     "decide the first components.",
-                     column + 1, ratios[loudest],
-                     others > 0 ? fmt::format(", and {} more over 100 times", others) : ""),
-         {column}});
+    add_warning(
+        result, TableCaveat::unlike_scales,
+        fmt::format("Column {} varies {:.2g} times as much as the median column{}. Such columns "
+                    "decide the first components.",
+                    column + 1, ratios[loudest],
+                    others > 0 ? fmt::format(", and {} more over 100 times", others) : ""),
+        {}, {column});
 }
 
 void warn_of_gain(TablePca& result) {
@@ -227,24 +228,24 @@ void warn_of_gain(TablePca& result) {
 
 }  // namespace
 
-std::optional<TableWarning> warning_of_logarithms(const TableOperator& counts) {
+std::optional<Warning> warning_of_logarithms(const TableOperator& counts) {
     const auto found = [&](Entries entries) {
         return counts.sums(Side::column, entries).sum() > 0;
     };
     if (!found(Entries::fractional) || found(Entries::large)) {
         return std::nullopt;
     }
-    return TableWarning{TableCaveat::not_counts,
-                        fmt::format("The values are not whole and none exceeds {}, so they may be "
-                                    "logarithms already. They were taken for counts all the same.",
-                                    greatest_logarithm)};
+    return Warning{TableCaveat::not_counts,
+                   fmt::format("The values are not whole and none exceeds {}, so they may be "
+                               "logarithms already. They were taken for counts all the same.",
+                               greatest_logarithm)};
 }
 
 void warn_of_input(const StandardTable& standard, const TablePcaOptions& options,
                    TablePca& result) {
     const TableOperator& table = standard.table;
     if (const auto warning = options.counts ? warning_of_logarithms(table) : std::nullopt) {
-        result.warnings.push_back(*warning);
+        result.doubts.push_back(*warning);
     }
     warn_of_scales(standard, result);
     const Index filled = standard.missing_values - standard.empty_columns * table.rows();

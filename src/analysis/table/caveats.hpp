@@ -18,6 +18,6 @@ void warn_of_input(const StandardTable& standard, const TablePcaOptions& options
 void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result);
 
 /// If a table that is taken for counts looks like their logarithms.
-std::optional<TableWarning> warning_of_logarithms(const TableOperator& counts);
+std::optional<Warning> warning_of_logarithms(const TableOperator& counts);
 
 }  // namespace structpca

@@ -196,7 +196,7 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
         result.coverage[i] = totals[i] > 0 ? result.coverage[i] : 0;
     }
     if (const auto warning = projection.counts ? warning_of_logarithms(prepared) : std::nullopt) {
-        result.warnings.push_back(*warning);
+        result.doubts.push_back(*warning);
     }
     if (loadings.cols() > 0) {
         restore_fitted_rows(known, prepared.times(Side::row, loadings), result);

@@ -62,12 +62,22 @@ void check_table_request(Index rows, Index columns, const TablePcaOptions& optio
             fmt::format("the table is {} x {}, and LAPACK takes a shorter side of at most {}", rows,
                         columns, largest_diagonalisable_size()));
     }
-    if (const double bytes = table_pca_bytes(rows, columns, options);
-        !(bytes <= options.memory_limit)) {
-        throw std::invalid_argument(fmt::format(
-            "a table of {} x {} needs {:.3g} GB of memory, more than the {:.3g} GB free", rows,
-            columns, bytes / 1e9, options.memory_limit / 1e9));
-    }
+}
+
+/// The caller's `reserve`, after a check of all that was asked for against `memory_limit`.
+Reserve within_memory_limit(const TablePcaOptions& options) {
+    return [&options, left = options.memory_limit](double bytes, std::string_view task,
+                                                   std::string_view advice) mutable {
+        if (!(bytes <= left)) {
+            throw std::invalid_argument(
+                fmt::format("{} needs {:.3g} GB of memory, more than the {:.3g} GB free{}{}", task,
+                            bytes / 1e9, left / 1e9, advice.empty() ? "" : "; ", advice));
+        }
+        left -= bytes;
+        if (options.reserve) {
+            options.reserve(bytes, task, advice);
+        }
+    };
 }
 
 FactorOptions stage_options(const TablePcaOptions& options, std::string_view stage) {
@@ -230,13 +240,10 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
     std::optional<DominantSplit> split;
     const Index dominant = count_dominant(*plain, spectrum_size);
     if (dominant > 0) {
-        const double bytes = sizeof(double) * static_cast<double>(table.rows() * table.cols());
-        if (!(bytes + table_pca_bytes(table.rows(), table.cols()) <= options.memory_limit)) {
-            throw std::invalid_argument(fmt::format(
-                "its first {} components dwarf the others, and taking them out needs {:.3g} GB "
-                "more memory; bring the columns to like scales",
-                dominant, bytes / 1e9));
-        }
+        options.reserve(
+            sizeof(double) * static_cast<double>(table.rows() * table.cols()),
+            fmt::format("its first {} components dwarf the others, and taking them out", dominant),
+            "bring the columns to like scales");
         split = split_dominant(*plain, dominant);
     }
     if (!split) {
@@ -301,6 +308,10 @@ double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options
 TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
     const auto [rows, columns] = shape_of(table);
     check_table_request(rows, columns, options);
+    TablePcaOptions limited = options;
+    limited.reserve = within_memory_limit(options);
+    limited.reserve(table_pca_bytes(rows, columns, options),
+                    fmt::format("a table of {} x {}", rows, columns), "");
     Stage{options.progress, "centring"}(0);
     const StandardTable standard = standardise(table, options);
     const double squares = standard.column_squares.sum();
@@ -311,11 +322,14 @@ TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
     TablePca result;
     result.missing_values = standard.missing_values;
     result.dropped_columns = columns - standard.table.cols();
-    const NoiseFindings noise = find_components(standard, std::min(rows, columns), options, result);
+    const NoiseFindings noise = find_components(standard, std::min(rows, columns), limited, result);
     result.explained_variance_ratio =
         result.singular_values.head(result.rank).cwiseAbs2() / squares;
     warn_of_input(standard, options, result);
     warn_of_findings(standard, noise, result);
+    for (const Warning& doubt : result.doubts) {
+        result.warnings.push_back({std::get<TableCaveat>(doubt.kind), doubt.text});
+    }
     finish_projection(standard, options, result.projection);
     return result;
 }

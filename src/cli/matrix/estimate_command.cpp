@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cli/analysis_caller.hpp"
 #include "cli/matrix/estimate_request.hpp"
 #include "io/formats/matrix_reader.hpp"
 #include "records/estimate_file.hpp"
@@ -9,10 +10,6 @@
 
 namespace structpca {
 namespace {
-
-/// From this size on, the work takes long enough to want progress lines.
-constexpr Index talkative_size = 3000;
-constexpr Index talkative_nodes = 200000;
 
 MatrixInput read_matrix_input(const std::string& location) {
     Contents contents = read_pairwise(location);
@@ -39,28 +36,16 @@ MatrixInput read_matrix_input(const std::string& location) {
 MatrixFindings analyse_file(const EstimateRequest& request) {
     MatrixOptions options = request.options;
     options.cite_label = [](const std::string& label) { return excerpt(label); };
-    options.on_progress = [shown = -1, products = 0](const MatrixProgress& progress) mutable {
-        if (progress.stage == MatrixProgress::Stage::allocating) {
-            require_memory(progress.value,
-                           fmt::format("working on a {0} x {0} matrix", progress.rows));
-        } else if (progress.rows < talkative_size) {
-            return;
-        } else if (progress.stage == MatrixProgress::Stage::iterating) {
-            fmt::print(stderr, "iteration {}: predicted MSE {:.4g}\n", progress.iteration + 1,
-                       progress.value);
-        } else if (progress.stage == MatrixProgress::Stage::searching) {
-            if (progress.rows >= talkative_nodes && ++products % 50 == 0) {
-                fmt::print(stderr, "searching the graph: {} products\n", products);
-            }
-        } else if (const auto tenths = static_cast<int>(10 * progress.value); tenths > shown) {
-            fmt::print(stderr, "diagonalising {0} x {0}: {1}%\n", progress.rows, 10 * tenths);
-            shown = tenths;
-        }
-    };
+    ProgressLine bar;
+    options.progress = shown_on(bar);
+    options.reserve = [](auto... need) { require_memory(need...); };
     try {
-        return analyse_matrix(read_matrix_input(request.input), options);
+        MatrixFindings findings = analyse_matrix(read_matrix_input(request.input), options);
+        std::ranges::transform(findings.doubts, findings.warnings.begin(),
+                               [](const Warning& doubt) { return with_remedy(doubt); });
+        return findings;
     } catch (const std::invalid_argument& error) {
-        throw InputError(fmt::format("{}: {}", request.input, error.what()));
+        throw InputError(fmt::format("{}: {}", request.input, with_remedy(error)));
     }
 }
 

@@ -122,11 +122,12 @@ void report_findings(const EstimateRequest& request, const MatrixFindings& findi
     const BlindEstimate& estimate = findings.estimate;
     print_finding("matrix",
                   fmt::format("{0}, {1} x {1}", request.input, findings.estimates.rows()));
-    print_finding("model",
-                  fmt::format("{}, because {}{}",
-                              matrix_model_names()[static_cast<std::size_t>(findings.model)],
-                              findings.model_reason,
-                              request.options.model ? "" : " (--model overrules this)"));
+    print_finding(
+        "model",
+        fmt::format("{}, because {}",
+                    matrix_model_names()[static_cast<std::size_t>(findings.model)],
+                    request.options.model ? "--model says so"
+                                          : findings.model_reason + " (--model overrules this)"));
     if (findings.samples > 0) {
         print_finding(
             "samples",

@@ -4,6 +4,7 @@
 
 #include <stdexcept>
 
+#include "cli/analysis_caller.hpp"
 #include "job/job_values.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 #include "structpca/model/catalogue.hpp"
@@ -108,7 +109,7 @@ std::optional<EstimateRequest> read_estimate_request(const Arguments& arguments)
     try {
         check_options(options);
     } catch (const std::invalid_argument& error) {
-        throw InputError(error.what());
+        throw InputError(with_remedy(error));
     }
     request.output = new_output(*line, {OutputFormat::hdf5, OutputFormat::csv, OutputFormat::tsv});
     return request;

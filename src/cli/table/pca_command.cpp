@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <limits>
 
+#include "cli/analysis_caller.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/pca_team.hpp"
 #include "cli/table/table_files.hpp"
@@ -12,7 +13,6 @@
 #include "support/blas.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
-#include "support/progress.hpp"
 #include "support/threads.hpp"
 #include "support/wording.hpp"
 
@@ -57,7 +57,8 @@ struct PcaRun {
 
 /// A nearly square table costs the square of its shorter side, and a narrow one its longer side.
 /// Where halving either saves about as much, the longer side has more to spare.
-std::string memory_advice(Index rows, Index columns, const TablePcaOptions& options) {
+std::string memory_advice(const TableView& table, const TablePcaOptions& options) {
+    const auto [rows, columns] = shape_of(table);
     constexpr double clearly_less = 0.9;
     const double half_rows = table_pca_bytes((rows + 1) / 2, columns, options);
     const double half_columns = table_pca_bytes(rows, (columns + 1) / 2, options);
@@ -99,10 +100,6 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     options.scaling = line.has("scale") ? ColumnScaling::unit_variance
                       : genotypes       ? ColumnScaling::binomial
                                         : ColumnScaling::none;
-    const auto [rows, columns] = shape_of(view_of(run.table.values));
-    require_memory(table_pca_bytes(rows, columns, options),
-                   fmt::format("{}: a table of {} x {}", run.input, rows, columns),
-                   memory_advice(rows, columns, options));
     return run;
 }
 
@@ -110,25 +107,24 @@ TablePca fit_table_file(const PcaRun& run) {
     ProgressLine bar;
     TablePcaOptions options = run.options;
     if (options.team.member == 0) {
-        options.progress = [&bar](std::string_view stage, double done) {
-            bar.show(done, [&](double elapsed) {
-                return fmt::format("{}{}, after {}", stage,
-                                   done > 0 ? fmt::format(": {:.0f}%", 100 * done) : "",
-                                   duration_text(elapsed));
-            });
-        };
+        options.progress = shown_on(bar);
     }
+    options.reserve = [&](double bytes, std::string_view task, std::string_view advice) {
+        require_memory(
+            bytes, fmt::format("{}: {}", run.input, task),
+            advice.empty() ? memory_advice(view_of(run.table.values), run.options) : advice);
+    };
     try {
         return table_pca(view_of(run.table.values), options);
     } catch (const std::invalid_argument& error) {
-        throw InputError(fmt::format("{}: {}", run.input, error.what()));
+        throw InputError(fmt::format("{}: {}", run.input, with_remedy(error)));
     }
 }
 
 void finish_pca(const PcaRun& run, const TablePca& findings) {
     std::vector<std::string> warnings = run.table.notes;
-    for (const TableWarning& warning : findings.warnings) {
-        warnings.push_back(warning_with_remedy(warning, run.table.column_labels));
+    for (const Warning& warning : findings.doubts) {
+        warnings.push_back(with_remedy(warning, run.table.row_labels, run.table.column_labels));
     }
     store_fit(run.output, run.input, run.table, run.options.seed, findings, warnings);
     report_table_pca(run.input, run.options, findings);

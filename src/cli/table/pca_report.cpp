@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/text.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
@@ -62,20 +61,6 @@ std::string reliability_text(double reliability) {
 }
 
 }  // namespace
-
-std::string warning_with_remedy(const TableWarning& warning,
-                                const std::vector<std::string>& column_labels) {
-    std::string text = warning.text;
-    for (const Index column : column_labels.empty() ? std::vector<Index>() : warning.columns) {
-        text += fmt::format(" Column {} is \"{}\".", column + 1, excerpt(column_labels[column]));
-    }
-    if (warning.caveat == TableCaveat::unlike_scales) {
-        text += " If the columns have different units, add --scale.";
-    } else if (warning.caveat == TableCaveat::not_counts) {
-        text += " Give raw counts, or fit without --counts.";
-    }
-    return text;
-}
 
 void report_table_pca(const std::string& input, const TablePcaOptions& options,
                       const TablePca& findings) {

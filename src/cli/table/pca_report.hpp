@@ -10,8 +10,4 @@ namespace structpca {
 void report_table_pca(const std::string& input, const TablePcaOptions& options,
                       const TablePca& findings);
 
-/// The warning, with the labels of the columns that it concerns and the option that helps.
-std::string warning_with_remedy(const TableWarning& warning,
-                                const std::vector<std::string>& column_labels);
-
 }  // namespace structpca

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <unordered_set>
 
-#include "cli/table/pca_report.hpp"
+#include "cli/analysis_caller.hpp"
 #include "cli/table/table_files.hpp"
 #include "records/fit_file.hpp"
 #include "support/input_error.hpp"
@@ -87,8 +87,8 @@ ExitStatus project_command(const Arguments& arguments) {
         throw InputError(
             fmt::format("cannot place {} on {}: {}", input, line->operand(), error.what()));
     }
-    for (const TableWarning& warning : placed.warnings) {
-        notes.push_back(warning_with_remedy(warning, table.column_labels));
+    for (const Warning& warning : placed.doubts) {
+        notes.push_back(with_remedy(warning, table.row_labels, table.column_labels));
     }
     note_doubtful_rows(fit, table, placed, notes);
 

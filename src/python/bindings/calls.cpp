@@ -2,7 +2,7 @@
 
 #include <omp.h>
 
-#include <limits>
+#include <map>
 #include <memory>
 
 #include "io/formats/matrix_reader.hpp"
@@ -72,10 +72,27 @@ void heed_interrupt() {
     }
 }
 
-double free_bytes() {
-    release_spare_memory();
-    const std::optional<MemoryLimit> limit = memory_limit();
-    return limit ? limit->bytes : std::numeric_limits<double>::infinity();
+std::string with_keyword(const Warning& warning) {
+    using enum MatrixCaveat;
+    static const std::map<WarningKind, std::string> remedies{
+        {TableCaveat::unlike_scales, " If the columns have different units, set scale=True."},
+        {TableCaveat::not_counts, " Give raw counts, or fit with counts=False."},
+        {wrong_noise, " (with potential=None, their own law is used)"},
+        {wrong_prior, " (with prior=None, their law is learned)"},
+        {unused_prior, "; model='additive' would use it"},
+        {constant_spike, ", as model='distance' does"},
+        {outlier_at_bottom, "; try spike='bottom'"},
+        {outlier_at_top, "; try spike='top'"},
+        {may_be_additive, "; if it is additive, set model='additive'"},
+        {may_be_graph, "; if larger entries mean closer rows, try model='graph'"},
+        {directed, "; for a directed graph, or one triangle of a graph, set model='graph'"},
+        {not_square, "; for a table of samples and features, use structpca.PCA"},
+        {negative_weights, "; try model='additive'"},
+        {two_potentials, "; keep one of potential and learn_potential"},
+        {no_potential, ": set potential or learn_potential"},
+        {no_polynomial, "; leave potential out, or set learn_potential"},
+        {laws_of_one_spike, "; leave out prior, potential and learn_potential, or rank"}};
+    return warning.text + (remedies.contains(warning.kind) ? remedies.at(warning.kind) : "");
 }
 
 void require_free_bytes(double bytes, std::string_view task, std::string_view advice) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "python/bindings/arrays.hpp"
+#include "structpca/analysis/caller.hpp"
 
 /// What every binding needs in order to call the library.
 namespace structpca {
@@ -35,8 +36,8 @@ void end_threads_before_fork();
 /// Runs Python's signal handlers, and throws what they raise. Call it while Computing.
 void heed_interrupt();
 
-/// The bytes that this process can still take; infinite where the system does not say.
-double free_bytes();
+/// The warning's text, with the keyword that helps.
+std::string with_keyword(const Warning& warning);
 
 /// As `require_memory`, but the refusal reaches Python as MemoryError.
 void require_free_bytes(double bytes, std::string_view task, std::string_view advice = {});

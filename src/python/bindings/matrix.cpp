@@ -48,12 +48,8 @@ MatrixOptions matrix_options(const py::dict& given) {
     options.iterations = option_in<int>(given, "iterations");
     options.rank = option_in<Index>(given, "rank");
     options.samples = option_in<Index>(given, "samples");
-    options.on_progress = [](const MatrixProgress& progress) {
-        if (progress.stage == MatrixProgress::Stage::allocating) {
-            require_free_bytes(progress.value, fmt::format("a matrix of {} rows", progress.rows));
-        }
-        heed_interrupt();
-    };
+    options.progress = [](std::string_view, double) { heed_interrupt(); };
+    options.reserve = require_free_bytes;
     check_options(options);
     return options;
 }
@@ -83,7 +79,8 @@ py::tuple estimate_matrix(const py::object& matrix, std::vector<std::string> row
         MatrixInput input{Matrix(), std::move(row_labels), std::move(column_labels),
                           relative_rounding};
         copy_matrix(view, input);
-        const MatrixFindings findings = analyse_matrix(std::move(input), options);
+        MatrixFindings findings = analyse_matrix(std::move(input), options);
+        std::ranges::transform(findings.doubts, findings.warnings.begin(), with_keyword);
         record = record_of(findings);
         warnings = findings.warnings;
     }

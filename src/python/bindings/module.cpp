@@ -17,6 +17,8 @@ void translate_refusal(std::exception_ptr thrown) {
         std::rethrow_exception(std::move(thrown));
     } catch (const InputError& error) {
         raise(error.what());
+    } catch (const Refusal& error) {
+        raise(with_keyword({error.kind, error.what()}).c_str());
     } catch (const std::invalid_argument& error) {
         raise(error.what());
     }

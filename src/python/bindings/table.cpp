@@ -34,7 +34,7 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
     options.scaling = scale ? ColumnScaling::unit_variance : ColumnScaling::none;
     options.counts = counts;
     options.seed = seed;
-    options.memory_limit = free_bytes();
+    options.reserve = require_free_bytes;
     options.progress = [](std::string_view, double) { heed_interrupt(); };
     TablePca fit;
     {
@@ -50,8 +50,8 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
     });
     found["projection"] = projection;
     py::list warnings;
-    for (const TableWarning& warning : fit.warnings) {
-        warnings.append(warning.text);
+    for (const Warning& warning : fit.doubts) {
+        warnings.append(with_keyword(warning));
     }
     found["warnings"] = warnings;
     return found;

@@ -18,9 +18,9 @@ def estimate(matrix: Any, *, model: str = "auto", rank: int | None = None,
              iterations: int | None = None, threads: int | None = None) -> xr.Dataset:
     """What `structpca estimate` writes, for an array, a sparse matrix or a data frame.
 
-    The keywords are the command's options, and messages call them by its flags; `noise` is another
-    name for `potential`. The matrix is copied once and left as it is. Each of the result's
-    `warnings` is also a `ResultWarning`. `plot` draws the result.
+    The keywords are the command's options; `noise` is another name for `potential`. The matrix is
+    copied once and left as it is. Each of the result's `warnings` is also a `ResultWarning`. `plot`
+    draws the result.
 
         structpca.estimate(kinship, rank=2)["estimates"]
     """

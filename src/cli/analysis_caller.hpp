@@ -1,0 +1,17 @@
+#pragma once
+
+#include "structpca/analysis/caller.hpp"
+#include "support/progress.hpp"
+
+/// The command's side of a call to `analysis`.
+namespace structpca {
+
+/// The text, with the labels of what it concerns and the flag that helps. Labels may be lacking.
+std::string with_remedy(const Warning& warning, const std::vector<std::string>& row_labels = {},
+                        const std::vector<std::string>& column_labels = {});
+std::string with_remedy(const std::invalid_argument& refusal);
+
+/// Shows each stage on this line.
+StageListener shown_on(ProgressLine& line);
+
+}  // namespace structpca
