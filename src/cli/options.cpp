@@ -5,14 +5,15 @@
 
 #include <algorithm>
 #include <boost/program_options/options_description.hpp>
-#include <boost/program_options/parsers.hpp>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
 
 #include "cli/output_names.hpp"
+#include "io/formats/source.hpp"
 #include "job/job_keys.hpp"
 #include "support/input_error.hpp"
+#include "support/wording.hpp"
 
 namespace structpca {
 namespace {
@@ -99,10 +100,13 @@ const po::option_description& known_option(const Command& command,
                                     : fmt::format("did you mean --{}?", nearest)));
 }
 
-/// Takes one operand, or one flag with its value, off the front of `words`. It stands in for
-/// Boost's own styles, which read -1 as an option and know neither aliases nor `_` for `-`.
-po::option take_option(const Command& command, const po::options_description& options,
-                       Arguments& words) {
+/// A flag's long name and its value, or an operand, which has no name.
+using Given = std::pair<std::string, std::string>;
+
+/// Takes one of these off the front of `words`. Boost's own parsers read -1 as an option, and know
+/// neither aliases nor `_` for `-`.
+Given take_option(const Command& command, const po::options_description& options,
+                  Arguments& words) {
     const auto take = [&] {
         std::string word = words.front();
         words.erase(words.begin());
@@ -110,59 +114,39 @@ po::option take_option(const Command& command, const po::options_description& op
     };
     const std::string word = take();
     if (!is_flag(word)) {
-        return {"", {word}};
+        return {"", word};
     }
     const std::size_t equals = word.find('=');
     const po::option_description& option = known_option(command, options, word.substr(0, equals));
     const std::string& name = option.long_name();
-    if (equals != std::string::npos) {
-        return {name, {word.substr(equals + 1)}};
+    const bool is_switch = option.semantic()->max_tokens() == 0;
+    if (is_switch && equals != std::string::npos) {
+        throw InputError(fmt::format("--{} takes no value", name));
     }
-    if (option.semantic()->max_tokens() == 0) {
-        return {name, {}};
+    if (is_switch || equals != std::string::npos) {
+        return {name, is_switch ? "" : word.substr(equals + 1)};
     }
     const JobKey* key = command.takes_job ? find_job_key(name) : nullptr;
     if (key != nullptr && key->shape == ValueShape::yes_or_no) {
-        return {name, {!words.empty() && truth_value(words.front()).has_value() ? take() : "yes"}};
+        return {name, !words.empty() && truth_value(words.front()).has_value() ? take() : "yes"};
     }
     if (words.empty() || is_flag(words.front())) {
         throw InputError(fmt::format("--{} needs a value: {}", name, option.description()));
     }
-    return {name, {take()}};
+    return {name, take()};
 }
 
-std::vector<po::option> split_options(const Command& command, const Arguments& arguments) {
+std::vector<Given> split_options(const Command& command, const Arguments& arguments) {
     const po::options_description options = describe_command(command, false);
     const auto end_of_flags = std::find(arguments.begin(), arguments.end(), "--");
-    const auto take_all = [&](Arguments& words) {
-        std::vector<po::option> taken;
-        while (!words.empty()) {
-            taken.push_back(take_option(command, options, words));
-        }
-        return taken;
-    };
-    try {
-        std::vector<po::option> parsed =
-            po::command_line_parser(Arguments(arguments.begin(), end_of_flags))
-                .options(options)
-                .style(po::command_line_style::unix_style ^ po::command_line_style::allow_guessing)
-                .extra_style_parser(take_all)
-                .run()
-                .options;
-        for (auto word = end_of_flags; word != arguments.end() && ++word != arguments.end();) {
-            parsed.emplace_back("", Arguments{*word});
-        }
-        return parsed;
-    } catch (const po::error& error) {
-        throw InputError(error.what());
+    std::vector<Given> given;
+    for (Arguments words(arguments.begin(), end_of_flags); !words.empty();) {
+        given.push_back(take_option(command, options, words));
     }
-}
-
-/// The file of a location, which may go on to name a dataset, as `file.h5:/Y` does.
-std::filesystem::path file_of_location(const std::string& location) {
-    std::error_code absent;
-    return std::filesystem::exists(location, absent) ? location
-                                                     : location.substr(0, location.rfind(':'));
+    for (auto word = end_of_flags; word != arguments.end() && ++word != arguments.end();) {
+        given.emplace_back("", *word);
+    }
+    return given;
 }
 
 /// A file that the working directory lacks may lie beside the job file.
@@ -186,12 +170,6 @@ std::string found_location(const std::string& typed, const std::filesystem::path
     return typed;
 }
 
-void protect_job_input(const std::string& location, const std::optional<std::string>& output) {
-    if (output) {
-        protect_input(location, *output);
-    }
-}
-
 }  // namespace
 
 std::optional<CommandLine> CommandLine::parse(const Command& command, const Arguments& arguments) {
@@ -206,9 +184,7 @@ std::optional<CommandLine> CommandLine::parse(const Command& command, const Argu
     CommandLine line;
     line.command_ = command.name;
     std::string list_advice;
-    for (const po::option& option : split_options(command, arguments)) {
-        const std::string& name = option.string_key;
-        const std::string value = option.value.empty() ? "" : option.value.front();
+    for (const auto& [name, value] : split_options(command, arguments)) {
         if (!name.empty()) {
             if (!line.values_.emplace(name, value).second) {
                 throw InputError(fmt::format("--{} is given twice; keep one", name));
@@ -280,7 +256,7 @@ std::optional<std::int64_t> CommandLine::integer(const std::string& option, std:
 std::vector<Setting> CommandLine::job_settings() const {
     std::vector<Setting> settings;
     if (!operands_.empty()) {
-        protect_job_input(operand(), text("output"));
+        protect_input(operand(), text("output").value_or(""));
         settings = settings_from_file(operand());
     }
     for (const auto& [name, value] : values_) {
@@ -296,16 +272,16 @@ Job CommandLine::job(const std::vector<Setting>& settings) const {
     const auto spectrum = [&](const std::string& typed, std::vector<std::string>& notes) {
         const std::string location =
             found_location(typed, operands_.empty() ? "" : operand(), notes);
-        protect_job_input(location, text("output"));
+        protect_input(location, text("output").value_or(""));
         return read_spectrum(location, notes);
     };
     Job job = job_from_settings(settings, warnings, spectrum);
     if (job.data) {
-        protect_job_input(job.data->path, text("output"));
+        protect_input(job.data->path, text("output").value_or(""));
     }
     if (is_first_process()) {
         for (const std::string& warning : warnings) {
-            fmt::print(stderr, "warning: {}\n", warning);
+            warn(warning);
         }
     }
     return job;

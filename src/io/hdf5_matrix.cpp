@@ -4,8 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
-#include "io/hdf5_matrix.hpp"
+#include "io/formats/matrix_reader.hpp"
 #include "io/hdf5_values.hpp"
 #include "io/single_cell.hpp"
 
@@ -59,8 +60,6 @@ std::string choose_matrix(const Source& source, const Hdf5File& file) {
                               shown < std::ssize(paths) ? ", ..." : "", source.path(), paths[0]));
 }
 
-}  // namespace
-
 bool is_hdf5_matrix(const Source& source) {
     // Opening a pipe a second time would consume it, so only a plain file is left to HDF5.
     return source.remaining()
@@ -81,6 +80,13 @@ Contents read_hdf5_matrix(Source& source) {
     } catch (const Hdf5Error& error) {
         source.refuse(error.what());
     }
+}
+
+}  // namespace
+
+std::span<const MatrixFormat> linked_formats() {
+    static constexpr std::array formats{MatrixFormat{is_hdf5_matrix, read_hdf5_matrix}};
+    return formats;
 }
 
 }  // namespace structpca

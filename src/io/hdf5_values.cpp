@@ -48,8 +48,7 @@ void read_dense_values(const Source& source, const Hdf5Dataset& dataset, bool tr
         values.transposeInPlace();
     }
     apply_netcdf_attributes(dataset, values);
-    if (const Hdf5Element element = dataset.element();
-        element.kind == Hdf5Element::Kind::floating && element.bytes == 2) {
+    if (dataset.element() == Hdf5Element::half) {
         table.relative_rounding = 0x1p-11;
         table.absolute_rounding = 0x1p-25;
     }
@@ -65,7 +64,7 @@ struct CompressedLayout {
 
 CompressedLayout compressed_layout(const Source& source, const Hdf5File& file,
                                    const std::string& path) {
-    const Hdf5Group group = file.group(path);
+    const Hdf5Object group = file.group(path);
     CompressedLayout layout{path + "/indptr", path + "/indices", false, {}};
     if (group.has_attribute("MATLAB_sparse")) {
         layout.starts = path + "/jc";
@@ -152,8 +151,7 @@ Hdf5Dataset open_readable(const Hdf5File& file, const std::string& path) {
 }
 
 std::string matrix_objection(const Hdf5Dataset& dataset, bool vector_too) {
-    const Hdf5Element::Kind kind = dataset.element().kind;
-    if ((kind != Hdf5Element::Kind::floating && kind != Hdf5Element::Kind::integer) ||
+    if (dataset.element() == Hdf5Element::other ||
         (dataset.has_attribute("MATLAB_class") &&
          dataset.text_attribute("MATLAB_class") == "char")) {
         return "its entries are not real numbers";

@@ -20,7 +20,7 @@ class LabelReader {
             return {};
         }
         const Hdf5Dataset dataset = open_sized(path, count);
-        if (dataset.element().kind != Hdf5Element::Kind::integer) {
+        if (dataset.element() != Hdf5Element::integer) {
             return member.empty() ? dataset.read_strings() : dataset.read_member_strings(member);
         }
         std::vector<std::string> labels;
@@ -35,7 +35,7 @@ class LabelReader {
         if (!file_.has_group(frame)) {
             return list(frame, count, "index");  // Before AnnData 0.7.
         }
-        const Hdf5Group group = file_.group(frame);
+        const Hdf5Object group = file_.group(frame);
         const std::string path =
             frame + "/" +
             (group.has_attribute("_index") ? group.text_attribute("_index") : "_index");
@@ -65,13 +65,6 @@ class LabelReader {
     const Hdf5File& file_;
 };
 
-std::pair<Index, Index> sizes_of(const Contents& table) {
-    if (const auto* sparse = std::get_if<SparseRows>(&table.values)) {
-        return {sparse->rows(), sparse->cols()};
-    }
-    return {std::get<Matrix>(table.values).rows(), std::get<Matrix>(table.values).cols()};
-}
-
 bool is_anndata(const Hdf5File& file) {
     const auto has = [&](const char* name) {
         return file.has_group(name) || file.has_dataset(name);
@@ -86,7 +79,7 @@ bool is_loom(const Hdf5File& file) {
 
 Contents read_anndata(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, false);
-    const auto [rows, columns] = sizes_of(table);
+    const auto [rows, columns] = shape_of(view_of(table.values));
     const LabelReader labels(source, file);
     const bool raw = path == "/raw/X" || path == "/raw.X";
     if (raw || path == "/X" || path.starts_with("/layers/")) {
@@ -102,7 +95,7 @@ Contents read_anndata(const Source& source, const Hdf5File& file, const std::str
 
 Contents read_ten_x_group(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, true);
-    const auto [cells, genes] = sizes_of(table);
+    const auto [cells, genes] = shape_of(view_of(table.values));
     const LabelReader labels(source, file);
     table.row_labels = labels.list(path + "/barcodes", cells);
     const bool old = file.has_dataset(path + "/gene_names");  // Before Cell Ranger 3.
@@ -116,7 +109,7 @@ Contents read_ten_x_group(const Source& source, const Hdf5File& file, const std:
 
 Contents read_loom(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, true);
-    const auto [cells, genes] = sizes_of(table);
+    const auto [cells, genes] = shape_of(view_of(table.values));
     const LabelReader labels(source, file);
     const auto either = [&](const char* usual, const char* from_anndata) {
         return file.has_dataset(usual) ? usual : from_anndata;

@@ -29,16 +29,12 @@ void add_record(Hdf5File& file, const Record& record) {
 
 }  // namespace
 
-void stamp_output(Hdf5File& file, const std::string& kind) {
-    file.set_integer("format_version", 1);
-    file.set_text("kind", kind);
-    file.set_text("version", program_version());
-    file.set_text("commit", program_commit());
-}
-
 void store_record(const Destination& output, const std::string& kind, const Record& record) {
     output.files.write({hdf5_writer([&](Hdf5File& file) {
-        stamp_output(file, kind);
+        file.set_integer("format_version", 1);
+        file.set_text("kind", kind);
+        file.set_text("version", program_version());
+        file.set_text("commit", program_commit());
         add_record(file, record);
     })});
 }

@@ -15,9 +15,6 @@ struct Destination {
     Output files;
 };
 
-/// Adds the attributes that say what a file is and which program wrote it.
-void stamp_output(Hdf5File& file, const std::string& kind);
-
 /// Writes HDF5, stamped with its kind and the program's version.
 void store_record(const Destination& output, const std::string& kind, const Record& record);
 

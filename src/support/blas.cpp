@@ -7,7 +7,6 @@
 #include <mutex>
 #include <vector>
 
-#include "support/input_error.hpp"
 #include "support/memory.hpp"
 #include "support/wording.hpp"
 
@@ -50,14 +49,13 @@ void claim_blas_buffers(int threads) {
     }
     const double needed = (wanted - claimed) * static_cast<double>(blas_buffer_bytes) +
                           (threads - 1) * thread_address_bytes;
-    if (needed > limit->bytes) {
-        throw InputError(fmt::format(
-            "OpenBLAS needs {} of memory for {}, more than the {} that {}; raise the limit{}",
-            bytes_text(needed), counted(threads, "thread"), bytes_text(limit->bytes), limit->source,
-            std::max(threads, blas_threads_at_start) > 1
-                ? ", or use fewer threads and lower OMP_NUM_THREADS"
-                : ""));
-    }
+    const auto advice = [&](int, double) {
+        return std::max(threads, blas_threads_at_start) > 1
+                   ? "raise the limit, or use fewer threads and lower OMP_NUM_THREADS"
+                   : "raise the limit";
+    };
+    check_memory({"OpenBLAS on " + counted(threads, "thread"), [&](int) { return needed; }, advice},
+                 1, limit);
     // A buffer that is given back stays in OpenBLAS's pool.
     std::vector<void*> buffers(wanted);
     std::generate(buffers.begin(), buffers.end(), [] { return blas_memory_alloc(0); });

@@ -1,49 +1,39 @@
 #include "support/text.hpp"
 
 #include <fmt/format.h>
+#include <iconv.h>
 
 #include <algorithm>
-#include <boost/locale/encoding_utf.hpp>
-#include <optional>
-#include <string_view>
+#include <boost/locale/utf.hpp>
+#include <cstdint>
+#include <iterator>
 
 #include "support/input_error.hpp"
 
 namespace structpca {
 namespace {
 
-/// Where in a two-byte unit the low byte sits, if the text is UTF-16.
-std::optional<std::size_t> utf16_low_byte(std::string_view bytes) {
-    if (bytes.starts_with("\xFF\xFE")) {
-        return 0;
+std::string from_utf16(std::string& bytes, const std::string& origin) {
+    const bool big_endian = bytes[0] == 0 || bytes.starts_with("\xFE\xFF");
+    std::string text(bytes.size() / 2 * 3, '\0');
+    char* from = bytes.data();
+    char* to = text.data();
+    std::size_t left = bytes.size();
+    std::size_t room = text.size();
+    iconv_t converter = iconv_open("UTF-8", big_endian ? "UTF-16BE" : "UTF-16LE");
+    if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+        throw InputError(origin + ": this system's iconv cannot read UTF-16; save it as UTF-8");
     }
-    if (bytes.starts_with("\xFE\xFF")) {
-        return 1;
-    }
-    // Without a byte-order mark, a first character from ASCII leaves one zero byte.
-    if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) {
-        return bytes[0] == 0 ? 1 : 0;
-    }
-    return std::nullopt;
-}
-
-std::string from_utf16(std::string_view bytes, std::size_t low, const std::string& origin) {
-    std::u16string units(bytes.size() / 2, u'\0');
-    for (std::size_t i = 0; i < units.size(); ++i) {
-        units[i] = static_cast<char16_t>(static_cast<unsigned char>(bytes[2 * i + low]) |
-                                         static_cast<unsigned char>(bytes[2 * i + 1 - low]) << 8);
-    }
-    if (bytes.size() % 2 != 0) {
+    iconv(converter, &from, &left, &to, &room);
+    iconv_close(converter);
+    if (left > 0) {
         throw InputError(
-            fmt::format("{}: the file starts like UTF-16 text, but has an odd number "
-                        "of bytes ({}); it is cut short, or is not text",
-                        origin, bytes.size()));
+            fmt::format("{}: the file starts like UTF-16 text, but byte {} is not valid UTF-16; it "
+                        "is cut short, or is not text",
+                        origin, bytes.size() - left + 1));
     }
-    try {
-        return boost::locale::conv::utf_to_utf<char>(units, boost::locale::conv::stop);
-    } catch (const boost::locale::conv::conversion_error&) {
-        throw InputError(origin + ": the file starts like UTF-16 text, but is not valid UTF-16");
-    }
+    text.resize(text.size() - room);
+    return text;
 }
 
 /// How many bytes at the start of the text are valid UTF-8.
@@ -69,10 +59,6 @@ std::string with_strays_as_latin1(std::string_view bytes) {
         bytes.remove_prefix(valid + 1);
     }
     return text.append(bytes);
-}
-
-std::ptrdiff_t line_of_byte(const std::string& text, std::size_t place) {
-    return 1 + std::count(text.data(), text.data() + place, '\n');
 }
 
 void unify_line_ends(std::string& text) {
@@ -104,10 +90,19 @@ std::string excerpt(std::string_view text, std::size_t most) {
     return length < text.size() ? shown + "..." : shown;
 }
 
+bool starts_like_utf16(std::string_view bytes) {
+    // Without a byte-order mark, a first character from ASCII leaves one zero byte.
+    return bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF") ||
+           (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0));
+}
+
 std::string decode_text(std::string bytes, const std::string& origin,
-                        std::vector<std::string>* notes) {
-    if (const auto low = utf16_low_byte(bytes)) {
-        bytes = from_utf16(bytes, *low, origin);
+                        std::vector<std::string>* notes, std::size_t lines_before) {
+    const auto line_at = [&](std::size_t place) {
+        return lines_before + 1 + std::count(bytes.data(), bytes.data() + place, '\n');
+    };
+    if (lines_before == 0 && starts_like_utf16(bytes)) {
+        bytes = from_utf16(bytes, origin);
     }
     if (bytes.starts_with("\xEF\xBB\xBF")) {
         bytes.erase(0, 3);
@@ -115,13 +110,13 @@ std::string decode_text(std::string bytes, const std::string& origin,
     unify_line_ends(bytes);
     if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos) {
         throw InputError(fmt::format("{}:{}: a zero byte; the file is not text in UTF-8 or UTF-16",
-                                     origin, line_of_byte(bytes, zero)));
+                                     origin, line_at(zero)));
     }
     if (const std::size_t valid = utf8_length(bytes); valid < bytes.size()) {
         if (notes != nullptr) {
             notes->push_back(fmt::format(
                 "{}:{}: the text is not UTF-8; it was read as Latin-1, so labels may be misspelt",
-                origin, line_of_byte(bytes, valid)));
+                origin, line_at(valid)));
         }
         return with_strays_as_latin1(bytes);
     }

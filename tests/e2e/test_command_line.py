@@ -68,6 +68,7 @@ def test_a_flag_wins_over_a_file_saved_on_windows():
     ("theory missing.ini", "missing.ini: No such file"),
     ("theory .", "Is a directory"),
     ("theory /dev/zero", "larger than 1 MiB"),
+    ("theory --snr 2 --thresholds=no", "--thresholds takes no value"),
     ("theory a.ini b.ini", 'unexpected argument "b.ini"'),
     ("summary", "is missing; usage"),
     ("summary r.h5 --csv=no", "csv"),

@@ -85,7 +85,7 @@ std::vector<MatrixSample> matrix_samples() {
     std::sort(samples.begin(), samples.end(),
               [](const auto& a, const auto& b) { return a.location < b.location; });
     REQUIRE(samples.size() > 100);
-    if (!reads_vcf()) {
+    if (STRUCTPCA_READS_VCF == 0) {
         for (MatrixSample& sample : samples) {
             if (stem_before(sample.location, ".vcf") || stem_before(sample.location, ".bcf")) {
                 sample.refusal = "built without htslib";
@@ -375,6 +375,8 @@ TEST_CASE("Text is decoded to UTF-8 with LF line ends") {
     CHECK_THROWS_AS(decode_text("\xFF\xFE\x3D\xD8"s, "f"), InputError);
     CHECK_THROWS_AS(decode_text("\xFF\xFEx", "f"), InputError);
     CHECK_THROWS_WITH(decode_text("ab\nc\0"s, "f"), StartsWith("f:2:"));
+    CHECK_THROWS_WITH(decode_text("a\0\r\0"s, "f", nullptr, 40), StartsWith("f:41: a zero byte"));
+    CHECK(decode_text("\xFE\xFF\x20\xAC\x20\xAC"s, "f") == "\u20AC\u20AC");
 }
 
 }  // namespace structpca

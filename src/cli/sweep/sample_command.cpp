@@ -2,7 +2,6 @@
 
 #include <array>
 #include <limits>
-#include <span>
 #include <utility>
 
 #include "cli/commands.hpp"
@@ -56,40 +55,28 @@ void require_one_instance(const Job& job) {
     }
 }
 
-void add_sample_vector(Hdf5File& file, const char* name, const char* axis, const Vector& vector) {
-    file.add_values(name, {axis}, {vector.data(), static_cast<std::size_t>(vector.size())});
+void add_signal(Record& record, const SpikedModel& /*model*/, const Vector& signal) {
+    record.add("x", {"row"}, signal);
 }
 
-void add_signal(Hdf5File& file, const SpikedModel& /*model*/, const Vector& signal) {
-    add_sample_vector(file, "x", "row", signal);
-}
-
-void add_signal(Hdf5File& file, const RectangularModel& model, const Sides<Vector>& signal) {
-    file.set_text("column_prior", model.column_prior.label());
-    add_sample_vector(file, "u", "row", signal.row);
-    add_sample_vector(file, "v", "column", signal.column);
+void add_signal(Record& record, const RectangularModel& model, const Sides<Vector>& signal) {
+    record.attributes.emplace_back("column_prior", model.column_prior.label());
+    record.add("u", {"row"}, signal.row);
+    record.add("v", {"column"}, signal.column);
 }
 
 template <class Model>
-void write_sample(const Output& output, const Job& job, const Model& model, std::int64_t trial) {
+Record sample_record(const Job& job, const Model& model, std::int64_t trial) {
     const auto instance = draw_instance(model, job.sizes[0], job.plan.sampling, trial);
-    // HDF5 stores row by row, and Eigen column by column.
-    Matrix transposed = instance.observation->matrix();
-    transposed.transposeInPlace();
-
-    output.write({hdf5_writer([&](Hdf5File& file) {
-        stamp_output(file, "sample");
-        file.set_text("job", job_text(job));
-        file.set_integer("trial", trial);
-        file.set_text("potential", model.noise.label());
-        file.set_text("prior", model.prior.label());
-        file.set_number("snr", model.snr);
-        file.add_index_axis("row", transposed.cols());
-        file.add_index_axis("column", transposed.rows());
-        file.add_values("Y", {"row", "column"},
-                        {transposed.data(), static_cast<std::size_t>(transposed.size())});
-        add_signal(file, model, instance.signal);
-    })});
+    Record record;
+    record.attributes = {{"job", job_text(job)},
+                         {"trial", trial},
+                         {"potential", model.noise.label()},
+                         {"prior", model.prior.label()},
+                         {"snr", model.snr}};
+    record.add("Y", {"row", "column"}, instance.observation->matrix());
+    add_signal(record, model, instance.signal);
+    return record;
 }
 
 }  // namespace
@@ -103,7 +90,7 @@ ExitStatus sample_command(const Arguments& arguments) {
     require_one_instance(job);
     const std::int64_t trial =
         line->integer("trial", 0, std::numeric_limits<std::int32_t>::max()).value_or(0);
-    const Output output = new_output(*line, {OutputFormat::hdf5}).files;
+    const Destination output = new_output(*line, {OutputFormat::hdf5});
     use_threads(job.threads);
 
     Sampling& sampling = job.plan.sampling;
@@ -121,8 +108,10 @@ ExitStatus sample_command(const Arguments& arguments) {
     if (job.data) {
         sampling.data = std::make_shared<DataBasis>(covariance_basis(std::move(table)));
     }
-    std::visit([&](const auto& model) { write_sample(output, job, model, trial); },
-               make_model(job.noises[0], job.priors[0], job.plan.column_prior, job.snrs[0]));
+    const Record record =
+        std::visit([&](const auto& model) { return sample_record(job, model, trial); },
+                   make_model(job.noises[0], job.priors[0], job.plan.column_prior, job.snrs[0]));
+    store_record(output, "sample", record);
     fmt::print("{}: {} x {}, snr {}, potential {}, prior {}\n", line->required("output"), rows,
                columns, job.snrs[0], label_of(job.noises[0]), job.priors[0].label());
     return ExitStatus::done;

@@ -106,15 +106,8 @@ std::string main_file(const std::string& location) {
 }
 
 std::vector<std::string> files_behind(const std::string& location) {
-    std::vector<std::string> files{location};
+    std::vector<std::string> files{file_of_location(location)};
     std::error_code absent;
-    if (!std::filesystem::exists(location, absent)) {
-        // FILE.h5:/name is a dataset of FILE.h5.
-        for (std::size_t colon = location.find(':'); colon != std::string::npos;
-             colon = location.find(':', colon + 1)) {
-            files.push_back(location.substr(0, colon));
-        }
-    }
     std::string numbers;
     try {
         numbers = main_file(location);
@@ -131,7 +124,7 @@ void read_people(const std::string& path, std::size_t least_columns, TableFacts&
     facts.row_labels.clear();
     facts.row_families.clear();
     bool families = true;
-    for_each_record(source, ' ', facts.notes, [&](const Line& line, const Cells& cells) {
+    LineStream(source, facts.notes).for_each_record(' ', [&](const Line& line, const Cells& cells) {
         if (facts.row_labels.empty() && (cells[0].text == "#FID" || cells[0].text == "#IID")) {
             families = cells[0].text == "#FID";  // PLINK 2's header.
             return;

@@ -17,8 +17,7 @@ bool is_idx(const Source& source);
 Contents read_idx(Source& source);
 
 bool is_matrix_market(const Source& source);
-Contents read_matrix_market(Source& source);
-Contents read_transposed_matrix_market(Source& source);  ///< Always sparse.
+Contents read_matrix_market(Source& source, bool transposed);  ///< Always sparse if transposed.
 
 bool is_plink_bed(const Source& source);
 Contents read_plink_bed(Source& source);
@@ -26,7 +25,6 @@ Contents read_plink_bed(Source& source);
 bool is_plink_text(const Source& source);
 Contents read_plink_text(Source& source);
 
-bool reads_vcf();  ///< Whether the program was built with htslib.
 bool is_vcf(const Source& source);
 Contents read_vcf(Source& source);
 

@@ -4,7 +4,6 @@
 
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
-#include "support/wording.hpp"
 
 namespace structpca {
 
@@ -26,14 +25,8 @@ Eigen::MatrixXd allocate_matrix(std::string_view origin, std::uint64_t rows,
                                 std::uint64_t columns) {
     require_values(origin, rows, columns);
     const double needed = static_cast<double>(rows) * static_cast<double>(columns) * sizeof(double);
-    const std::string what = fmt::format("a {} x {} matrix", rows, columns);
-    require_room(origin, what, needed);
-    try {
-        return Eigen::MatrixXd(rows, columns);
-    } catch (const std::bad_alloc&) {
-        throw InputError(fmt::format("{}: {} needs {} of memory, more than this process may have",
-                                     origin, what, bytes_text(needed)));
-    }
+    require_room(origin, fmt::format("a {} x {} matrix", rows, columns), needed);
+    return Eigen::MatrixXd(rows, columns);
 }
 
 }  // namespace structpca

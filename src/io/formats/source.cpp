@@ -12,30 +12,25 @@
 #include "support/text.hpp"
 
 namespace structpca {
-namespace {
 
-/// A path may hold colons itself, so the dataset starts at the first colon that follows a file.
-std::size_t dataset_colon(const std::string& location) {
+std::string file_of_location(const std::string& location) {
     std::error_code ignored;
     if (std::filesystem::exists(location, ignored)) {
-        return std::string::npos;
+        return location;
     }
+    // A path may hold colons itself, so the dataset starts at the first colon that follows a file.
     std::size_t colon = location.find(':');
     while (colon != std::string::npos &&
            !std::filesystem::is_regular_file(location.substr(0, colon), ignored)) {
         colon = location.find(':', colon + 1);
     }
-    return colon;
+    return location.substr(0, colon);
 }
 
-}  // namespace
-
 Source::Source(const std::string& location, const Request& request)
-    : path_(location), request_(request) {
-    if (const std::size_t colon = dataset_colon(location); colon != std::string::npos) {
-        path_ = location.substr(0, colon);
-        dataset_ = location.substr(colon + 1);
-    }
+    : path_(file_of_location(location)),
+      dataset_(location.substr(std::min(path_.size() + 1, location.size()))),
+      request_(request) {
     std::error_code ignored;
     if (std::filesystem::is_directory(path_, ignored)) {
         refuse("this is a folder; name a file");

@@ -23,6 +23,9 @@ struct Request {
     bool all_chromosomes = false;  ///< Keeps the markers on X, Y and MT.
 };
 
+/// A location less the dataset that it may name, as `file.h5:/Y` does.
+std::string file_of_location(const std::string& location);
+
 /// The bytes of a file or pipe, in order, decompressed if they are gzipped.
 class Source {
   public:

@@ -33,17 +33,19 @@ Contents read_ten_x(Source& source) {
     const std::string stem = stem_before(source.path(), "matrix.mtx").value();
     Source cell_list(require_companion(source, stem + "barcodes.tsv", "the cells"));
     Source gene_list(require_companion(source, gene_list_path(stem), "the genes"));
-    Contents table = read_transposed_matrix_market(source);
+    Contents table = read_matrix_market(source, true);
 
-    for_each_record(cell_list, '\t', table.notes, [&](const Line& /*line*/, const Cells& cells) {
-        table.row_labels.push_back(cell_label(cells[0]));
-    });
+    LineStream(cell_list, table.notes)
+        .for_each_record('\t', [&](const Line& /*line*/, const Cells& cells) {
+            table.row_labels.push_back(cell_label(cells[0]));
+        });
     std::vector<std::string> names;
     std::vector<std::string> types;
-    for_each_record(gene_list, '\t', table.notes, [&](const Line& /*line*/, const Cells& cells) {
-        names.push_back(cell_label(cells[cells.size() > 1 ? 1 : 0]));
-        types.push_back(cells.size() > 2 ? cell_label(cells[2]) : "");
-    });
+    LineStream(gene_list, table.notes)
+        .for_each_record('\t', [&](const Line& /*line*/, const Cells& cells) {
+            names.push_back(cell_label(cells[cells.size() > 1 ? 1 : 0]));
+            types.push_back(cells.size() > 2 ? cell_label(cells[2]) : "");
+        });
     const SparseRows& counts = std::get<SparseRows>(table.values);
     if (std::ssize(names) != counts.cols() || std::ssize(table.row_labels) != counts.rows()) {
         source.refuse(fmt::format(

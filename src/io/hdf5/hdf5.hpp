@@ -49,25 +49,17 @@ class Hdf5Object {
     void set_number(const std::string& name, double value);
 
   protected:
+    friend class Hdf5File;
     Hdf5Object(Hdf5Handle handle, std::string name);
 
     Hdf5Handle handle_;
     std::string name_;  ///< For messages.
 };
 
-class Hdf5Group : public Hdf5Object {
-    friend class Hdf5File;
-    Hdf5Group(Hdf5Handle handle, std::string name)
-        : Hdf5Object(std::move(handle), std::move(name)) {}
-};
-
 using Hdf5Shape = std::vector<std::int64_t>;
 
 /// What a dataset's entries are in the file. Enumerations, such as h5py's bool, are integers.
-struct Hdf5Element {
-    enum class Kind { floating, integer, text, other } kind;
-    int bytes;
-};
+enum class Hdf5Element { floating, half, integer, other };
 
 /// Transfers take a run of entries in row-major order, from entry `first` on, and convert between
 /// the file's type and T: double, std::int64_t, std::uint32_t or std::int8_t.
@@ -135,7 +127,7 @@ class Hdf5File : public Hdf5Object {
     Hdf5Dataset dataset(const std::string& name) const;
 
     bool has_group(const std::string& name) const;
-    Hdf5Group group(const std::string& name) const;
+    Hdf5Object group(const std::string& name) const;
 
     /// The path of every dataset, such as `/group/name`, in alphabetical order.
     std::vector<std::string> dataset_paths() const;

@@ -67,18 +67,11 @@ Hdf5Dataset::Hdf5Dataset(Hdf5Handle handle, std::string name)
 
 Hdf5Element Hdf5Dataset::element() const {
     const Hdf5Handle type = own(H5Dget_type(handle_.id()), "read", name_);
-    const auto bytes = static_cast<int>(H5Tget_size(type.id()));
-    switch (H5Tget_class(type.id())) {
-        case H5T_FLOAT:
-            return {Hdf5Element::Kind::floating, bytes};
-        case H5T_INTEGER:
-        case H5T_ENUM:
-            return {Hdf5Element::Kind::integer, bytes};
-        case H5T_STRING:
-            return {Hdf5Element::Kind::text, bytes};
-        default:
-            return {Hdf5Element::Kind::other, bytes};
+    const H5T_class_t kind = H5Tget_class(type.id());
+    if (kind == H5T_FLOAT) {
+        return H5Tget_size(type.id()) == 2 ? Hdf5Element::half : Hdf5Element::floating;
     }
+    return kind == H5T_INTEGER || kind == H5T_ENUM ? Hdf5Element::integer : Hdf5Element::other;
 }
 
 Hdf5Handle Hdf5Dataset::select(std::int64_t first, std::int64_t count) const {

@@ -17,6 +17,7 @@ using hdf5_calls::own;
 /// HDF5 2.0 would by default write a newer format than the earliest, which is the one that is known
 /// to stay readable during a run and after a kill.
 Hdf5Handle earliest_format_access(const std::filesystem::path& path) {
+    start_hdf5();
     Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS), "open", path.native());
     check(H5Pset_libver_bounds(access.id(), H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST), "open",
           path.native());
@@ -54,24 +55,20 @@ bool Hdf5File::recognises(const std::filesystem::path& path) {
 }
 
 Hdf5File Hdf5File::open(const std::filesystem::path& path) {
-    start_hdf5();
     return {open_existing(path, H5F_ACC_RDONLY), path};
 }
 
 Hdf5File Hdf5File::open_for_update(const std::filesystem::path& path) {
-    start_hdf5();
     return {open_existing(path, H5F_ACC_RDWR), path};
 }
 
 Hdf5File Hdf5File::create(const std::filesystem::path& path) {
-    start_hdf5();
     const Hdf5Handle access = unbuffered_access(path);
     const hid_t id = H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access.id());
     return {own(id, "create", path.native()), path};
 }
 
 Hdf5File Hdf5File::open_parallel(const std::filesystem::path& path) {
-    start_hdf5();
     const Hdf5Handle access = earliest_format_access(path);
     check(H5Pset_fapl_mpio(access.id(), MPI_COMM_WORLD, MPI_INFO_NULL), "open", path.native());
     const MpiFileName name(path);
@@ -115,7 +112,7 @@ bool Hdf5File::has_group(const std::string& name) const {
     return object.id() >= 0 && H5Iget_type(object.id()) == H5I_GROUP;
 }
 
-Hdf5Group Hdf5File::group(const std::string& name) const {
+Hdf5Object Hdf5File::group(const std::string& name) const {
     const std::string subject = fmt::format("{}:{}", name_, name);
     return {own(H5Gopen2(handle_.id(), name.c_str(), H5P_DEFAULT), "open", subject), subject};
 }
@@ -242,8 +239,6 @@ void Hdf5File::add_strings(const std::string& name, const std::string& axis,
 
 using AxisNames = std::vector<std::string>;
 template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, double,
-                                           const std::function<void()>&);
-template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::int64_t,
                                            const std::function<void()>&);
 template Hdf5Dataset Hdf5File::add_dataset(const std::string&, const AxisNames&, std::uint32_t,
                                            const std::function<void()>&);

@@ -1,6 +1,8 @@
 // IDX, the format of MNIST: two zero bytes, a type, a rank, the lengths, then big-endian numbers.
 // Each item along the first axis becomes a row.
 
+#include <array>
+
 #include "io/formats/binary/binary_array.hpp"
 #include "io/formats/formats.hpp"
 
@@ -8,22 +10,8 @@ namespace structpca {
 namespace {
 
 const ElementType* idx_element_type(char code) {
-    switch (code) {
-        case 0x08:
-            return find_element_type("u1");
-        case 0x09:
-            return find_element_type("i1");
-        case 0x0B:
-            return find_element_type("i2");
-        case 0x0C:
-            return find_element_type("i4");
-        case 0x0D:
-            return find_element_type("f4");
-        case 0x0E:
-            return find_element_type("f8");
-        default:
-            return nullptr;
-    }
+    constexpr std::array from_eight{"u1", "i1", "", "i2", "i4", "f4", "f8"};
+    return code >= 0x08 && code <= 0x0E ? find_element_type(from_eight[code - 0x08]) : nullptr;
 }
 
 }  // namespace

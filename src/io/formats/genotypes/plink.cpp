@@ -39,7 +39,7 @@ void read_bed_signature(Source& source) {
 void read_bim(const std::string& path, MarkerList& markers, std::vector<std::string>& notes) {
     Source source(path);
     std::size_t width = 0;
-    for_each_record(source, ' ', notes, [&](const Line& line, const Cells& cells) {
+    LineStream(source, notes).for_each_record(' ', [&](const Line& line, const Cells& cells) {
         // The genetic distance may be left out, but then of every line.
         width = width == 0 && cells.size() == 5 ? 5 : width == 0 ? 6 : width;
         if (cells.size() != width) {

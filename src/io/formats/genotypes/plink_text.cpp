@@ -99,8 +99,8 @@ Contents read_plink_text(Source& source) {
         markers.add(
             {"0", "0", marker, counted, other.empty() ? "0" : other.substr(1, other.size() - 2)});
     };
-    for_each_record(
-        source, header.delimiter, table.notes, [&](const Line& line, const Cells& cells) {
+    LineStream(source, table.notes)
+        .for_each_record(header.delimiter, [&](const Line& line, const Cells& cells) {
             if (width == 0) {
                 width = cells.size();
                 for (std::size_t i = described_columns; i < width; ++i) {

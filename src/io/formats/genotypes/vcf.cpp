@@ -260,14 +260,6 @@ void read_vcf_records(Source& source, Contents& table) {
 
 }  // namespace
 
-bool reads_vcf() {
-#ifdef STRUCTPCA_HAS_HTSLIB
-    return true;
-#else
-    return false;
-#endif
-}
-
 bool is_vcf(const Source& source) {
     return is_bcf(source) || head_text(source).starts_with("##fileformat=VCF");
 }

@@ -1,7 +1,6 @@
 #include "io/formats/pairs/node_names.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -17,45 +16,24 @@ constexpr std::uint64_t most_indexed_name = 1U << 23;
 
 int NodeNames::number_of(std::string_view name) {
     const std::uint64_t value = parse_count(name).value_or(most_indexed_name);
-    const bool small = value < most_indexed_name && (name[0] != '0' || name.size() == 1);
-    int& number = small ? place_by_value(value) : place_by_text(name);
-    if (number < 0) {
-        number = static_cast<int>(names_.size());
-        names_.emplace_back(name);
+    if (value >= most_indexed_name || (name[0] == '0' && name.size() > 1)) {
+        const auto found = by_text_.find(name);
+        return found != by_text_.end()
+                   ? found->number
+                   : by_text_.insert({std::string(name), append(name)}).first->number;
     }
-    return number;
-}
-
-int& NodeNames::place_by_value(std::uint64_t value) {
     if (value >= by_value_.size()) {
         by_value_.resize(std::min(most_indexed_name, 2 * value + 1), -1);
+    }
+    if (by_value_[value] < 0) {
+        by_value_[value] = append(name);
     }
     return by_value_[value];
 }
 
-// With a million names the time goes into cache misses, of which std::unordered_map has twice as
-// many.
-int& NodeNames::place_by_text(std::string_view name) {
-    const auto find = [&](std::uint32_t hash, const auto& is_wanted) -> Slot& {
-        for (std::size_t at = hash;; ++at) {
-            Slot& slot = by_text_[at & (by_text_.size() - 1)];
-            if (slot.number < 0 || (slot.hash == hash && is_wanted(slot))) {
-                return slot;
-            }
-        }
-    };
-    if (2 * names_.size() >= by_text_.size()) {
-        const std::size_t size = std::bit_ceil(2 * names_.size() + 2);
-        for (const Slot& slot : std::exchange(by_text_, std::vector<Slot>(size))) {
-            if (slot.number >= 0) {
-                find(slot.hash, [](const Slot& /*other*/) { return false; }) = slot;
-            }
-        }
-    }
-    const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(name));
-    Slot& slot = find(hash, [&](const Slot& other) { return names_[other.number] == name; });
-    slot.hash = hash;
-    return slot.number;
+int NodeNames::append(std::string_view name) {
+    names_.emplace_back(name);
+    return static_cast<int>(names_.size() - 1);
 }
 
 std::vector<int> NodeNames::sort_integers() {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "io/formats/formats.hpp"
 #include "io/formats/pairs/node_names.hpp"
@@ -61,29 +62,21 @@ class PairListReader {
 
     void read_lines() {
         LineStream lines(source_, table_.notes);
-        Cells cells;
-        std::optional<std::string> doubtful_comment;
-        while (const auto line = lines.next()) {
-            if (line->number < columns_.first_line) {
-                continue;
+        bool doubted = false;
+        lines.for_each_record(columns_.delimiter, [&](const Line& line, const Cells& cells) {
+            if (line.number < columns_.first_line) {
+                return;
             }
-            split_cells(line->text, columns_.delimiter, cells);
-            if (cells.empty()) {
-                continue;
-            }
-            if (!is_comment(line->text)) {
-                read_pair(*line, cells);
-            } else if (!doubtful_comment && cells.size() == columns_.least_width &&
-                       cells[0].text.size() > 1) {
-                doubtful_comment =
-                    source_.note(line->number,
+            if (!is_comment(line.text)) {
+                read_pair(line, cells);
+            } else if (cells.size() == columns_.least_width && cells[0].text.size() > 1 &&
+                       !std::exchange(doubted, true)) {
+                table_.notes.push_back(
+                    source_.note(line.number,
                                  "skipped this line and any like it as comments; a name that "
-                                 "starts with # or % needs double quotes");
+                                 "starts with # or % needs double quotes"));
             }
-        }
-        if (doubtful_comment) {
-            table_.notes.push_back(*doubtful_comment);
-        }
+        });
         const std::optional<Line> unended = lines.unended();
         numbers_.finish(unended, table_);
         if (unended && !weighted_) {

@@ -1,7 +1,7 @@
 #include "io/formats/text/label_clues.hpp"
 
 #include <algorithm>
-#include <array>
+#include <initializer_list>
 #include <unordered_set>
 
 namespace structpca {
@@ -9,6 +9,10 @@ namespace {
 
 bool is_filled(const Cell& cell) {
     return !cell.text.empty();
+}
+
+bool is_named(const Cell& cell, std::initializer_list<std::string_view> names) {
+    return std::find(names.begin(), names.end(), lower_ascii(cell.text)) != names.end();
 }
 
 }  // namespace
@@ -39,11 +43,17 @@ bool all_quoted(const Cells& cells) {
     return std::all_of(cells.begin(), cells.end(), [](const Cell& cell) { return cell.quoted; });
 }
 
-bool distinct_integers(const Cells& cells) {
+bool all_distinct(const Cells& cells) {
     std::unordered_set<std::string_view> seen;
-    return std::all_of(cells.begin(), cells.end(), [&](const Cell& cell) {
-        return cell_kind(cell.text) == CellKind::integer && seen.insert(cell.text).second;
-    });
+    return std::all_of(cells.begin(), cells.end(),
+                       [&](const Cell& cell) { return seen.insert(cell.text).second; });
+}
+
+bool distinct_integers(const Cells& cells) {
+    const auto is_integer = [](const Cell& cell) {
+        return cell_kind(cell.text) == CellKind::integer;
+    };
+    return std::all_of(cells.begin(), cells.end(), is_integer) && all_distinct(cells);
 }
 
 bool counts_up(const Cells& cells) {
@@ -64,44 +74,22 @@ bool same_cells(const Cells& a, const Cells& b) {
 }
 
 bool names_an_index(const Cell& cell) {
-    static constexpr std::array<std::string_view, 7> names{
-        "id", "index", "unnamed: 0", "row.names", "row", "rowname", "name"};
-    const std::string name = lower_ascii(cell.text);
-    return name.ends_with("_id") || std::find(names.begin(), names.end(), name) != names.end();
+    return lower_ascii(cell.text).ends_with("_id") ||
+           is_named(cell, {"id", "index", "unnamed: 0", "row.names", "row", "rowname", "name"});
 }
 
 bool names_a_family(const Cell& cell) {
-    const std::string name = lower_ascii(cell.text);
-    return name == "fid" || name == "#fid" || name == "family";
+    return is_named(cell, {"fid", "#fid", "family"});
 }
 
 bool names_a_sample(const Cell& cell) {
-    static constexpr std::array<std::string_view, 7> names{
-        "date", "iid", "sample", "sampleid", "subject", "patient", "individual"};
     return names_a_family(cell) || names_an_index(cell) ||
-           std::find(names.begin(), names.end(), lower_ascii(cell.text)) != names.end();
+           is_named(cell,
+                    {"date", "iid", "sample", "sampleid", "subject", "patient", "individual"});
 }
 
 bool names_a_total(const Cell& cell) {
-    static constexpr std::array<std::string_view, 6> names{"total", "grand total", "sum",
-                                                           "mean",  "average",     "all"};
-    return std::find(names.begin(), names.end(), lower_ascii(cell.text)) != names.end();
-}
-
-EdgeReading judge_edge(const Cells& edge, const EdgeContext& context) {
-    if (edge.size() < 2 || !distinct_integers(edge)) {
-        return EdgeReading::values;
-    }
-    const bool counts = counts_up(edge);
-    // Values count up by chance only in a small table, and more easily among other integers.
-    const bool labels = context.body_has_decimals
-                            ? edge.size() >= 3 && (counts || context.square_without)
-                            : edge.size() >= 8 && counts;
-    if (labels) {
-        return EdgeReading::likely_labels;
-    }
-    const bool doubtful = counts || context.body_has_decimals || context.square_without;
-    return doubtful ? EdgeReading::likely_values : EdgeReading::values;
+    return is_named(cell, {"total", "grand total", "sum", "mean", "average", "all"});
 }
 
 }  // namespace structpca

@@ -17,6 +17,7 @@ std::size_t count_margin(const Cells& cells);
 
 bool mostly_words(const Cells& cells);
 bool all_quoted(const Cells& cells);
+bool all_distinct(const Cells& cells);
 
 /// Integers with no repeat, as identifiers are.
 bool distinct_integers(const Cells& cells);
@@ -38,15 +39,5 @@ bool names_a_sample(const Cell& cell);
 
 /// Whether a label is that of a spreadsheet's closing row, such as "Total".
 bool names_a_total(const Cell& cell);
-
-/// What surrounds a first row or column of integers.
-struct EdgeContext {
-    bool body_has_decimals;  ///< Most of the other entries are not written as integers.
-    bool square_without;     ///< The table is square once the edge is set aside.
-};
-
-enum class EdgeReading { values, likely_values, likely_labels };
-
-EdgeReading judge_edge(const Cells& edge, const EdgeContext& context);
 
 }  // namespace structpca

@@ -9,11 +9,6 @@
 namespace structpca {
 namespace {
 
-bool starts_like_utf16(std::string_view head) {
-    return head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
-           head.substr(0, 2).find('\0') != std::string_view::npos;
-}
-
 /// Whether decoding would leave the text as it is.
 bool is_plain_ascii(std::string_view text) {
     unsigned char unusual = 0;
@@ -54,26 +49,15 @@ bool LineStream::read_block() {
     if (bytes.empty()) {
         return false;
     }
-    block_ = utf16 ? decode_text(std::move(bytes), source_.path()) : std::move(bytes);
-    if (!utf16 && !is_plain_ascii(block_)) {
-        decode_block();
+    block_ = std::move(bytes);
+    if (utf16 || !is_plain_ascii(block_)) {
+        const std::size_t noted = notes_.size();
+        block_ = decode_text(std::move(block_), source_.path(), noted_encoding_ ? nullptr : &notes_,
+                             lines_.passed());
+        noted_encoding_ = noted_encoding_ || notes_.size() > noted;
     }
     lines_ = LineReader(block_, lines_.passed());
     return true;
-}
-
-/// `decode_text` would count lines from the block's start.
-void LineStream::decode_block() {
-    if (const std::size_t zero = block_.find('\0'); zero != std::string::npos) {
-        source_.refuse(lines_.passed() + 1 + std::count(block_.data(), &block_[zero], '\n'),
-                       "a zero byte; the file is not text in UTF-8 or UTF-16");
-    }
-    std::vector<std::string> doubts;
-    block_ = decode_text(std::move(block_), source_.path(), &doubts);
-    if (!doubts.empty() && !std::exchange(noted_encoding_, true)) {
-        notes_.push_back(source_.note(
-            "the text is not UTF-8; it was read as Latin-1, so labels may be misspelt"));
-    }
 }
 
 std::string head_text(const Source& source) {

@@ -23,12 +23,23 @@ class LineStream {
         return line;
     }
 
+    /// Calls `take` with each line and its cells. A line of empty cells is passed over.
+    template <class Take>
+    void for_each_record(char delimiter, const Take& take) {
+        Cells cells;
+        while (const auto line = next()) {
+            split_cells(line->text, delimiter, cells);
+            if (!cells.empty()) {
+                take(*line, cells);
+            }
+        }
+    }
+
     /// Once all are read: the last line, if no line end follows it.
     std::optional<Line> unended() const { return unended_line(block_, lines_.passed()); }
 
   private:
     bool read_block();
-    void decode_block();
 
     Source& source_;
     std::vector<std::string>& notes_;
@@ -40,20 +51,5 @@ class LineStream {
 
 /// A file's head as text, for recognising its format. The last line may be partial.
 std::string head_text(const Source& source);
-
-/// Calls `take` with each line of a small file, such as a list of names, and the line's cells. A
-/// line of empty cells is passed over.
-template <class Take>
-void for_each_record(Source& source, char delimiter, std::vector<std::string>& notes,
-                     const Take& take) {
-    LineStream lines(source, notes);
-    Cells cells;
-    while (const auto line = lines.next()) {
-        split_cells(line->text, delimiter, cells);
-        if (!cells.empty()) {
-            take(*line, cells);
-        }
-    }
-}
 
 }  // namespace structpca

@@ -236,15 +236,9 @@ bool is_matrix_market(const Source& source) {
            source.path().ends_with(".mtx") || source.path().ends_with(".mtx.gz");
 }
 
-Contents read_matrix_market(Source& source) {
+Contents read_matrix_market(Source& source, bool transposed) {
     Contents table;
-    MarketReader(source, table).read(false);
-    return table;
-}
-
-Contents read_transposed_matrix_market(Source& source) {
-    Contents table;
-    MarketReader(source, table).read(true);
+    MarketReader(source, table).read(transposed);
     return table;
 }
 

@@ -4,19 +4,12 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <unordered_set>
 
 #include "io/formats/text/label_clues.hpp"
 #include "io/formats/text/layout_draft.hpp"
 
 namespace structpca {
 namespace {
-
-/// The header's cell above a column. R's header lacks the first.
-Cell heading(const TextLayout& layout, std::size_t column) {
-    const std::size_t lacking = layout.width - layout.header.size();
-    return column >= lacking ? layout.header[column - lacking] : Cell{};
-}
 
 /// As a spreadsheet shows 12.5%, $3.20 or (4.1). Such a column is refused, not set aside as text.
 bool is_decorated_number(std::string_view text) {
@@ -65,18 +58,12 @@ void find_labels_before_square(TextLayout& layout) {
     }
 }
 
-bool all_distinct(const Cells& cells) {
-    std::unordered_set<std::string_view> seen;
-    return std::all_of(cells.begin(), cells.end(),
-                       [&](const Cell& cell) { return seen.insert(cell.text).second; });
-}
-
 /// The first column that tells the rows apart, and one of words before one of numbers.
 std::size_t choose_label_column(const TextLayout& layout, const std::vector<std::size_t>& texts) {
     std::optional<std::size_t> of_numbers;
     for (const std::size_t column : texts) {
         const Cells cells = layout.column(column);
-        if (column < layout.label_column.value_or(0) || names_a_family(heading(layout, column)) ||
+        if (column < layout.label_column.value_or(0) || names_a_family(layout.heading(column)) ||
             !all_distinct(cells)) {
             continue;
         }
@@ -93,7 +80,7 @@ std::string name_columns(const TextLayout& layout, const std::vector<std::size_t
     constexpr std::size_t most = 8;
     std::vector<std::string> names;
     for (std::size_t i = 0; i < std::min(most, columns.size()); ++i) {
-        const std::string_view name = heading(layout, columns[i]).text;
+        const std::string_view name = layout.heading(columns[i]).text;
         names.push_back(name.empty() ? std::to_string(columns[i] + 1) : in_quotes(name));
     }
     return fmt::format(
@@ -114,7 +101,7 @@ void find_text_columns(const Source& source, TextLayout& layout, std::size_t mar
         const bool leading = column == margin + texts.size() && column < margin + 3;
         if (column < layout.first_value || words[column] ||
             (leading && source.read_as(Purpose::samples) &&
-             names_a_sample(heading(layout, column)))) {
+             names_a_sample(layout.heading(column)))) {
             texts.push_back(column);
         }
     }

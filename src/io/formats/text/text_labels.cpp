@@ -50,20 +50,24 @@ void restore_rows_like_comments(LayoutDraft& draft) {
 /// Whether the edge holds labels. A doubtful answer leaves a note.
 bool edge_is_labels(LayoutDraft& draft, const Cells& edge, bool square_without,
                     std::string_view name) {
-    if (all_quoted(edge) && !draft.body.empty() && !draft.body.back().quoted &&
-        distinct_integers(edge)) {
+    if (!distinct_integers(edge)) {
+        return false;
+    }
+    if (all_quoted(edge) && !draft.body.empty() && !draft.body.back().quoted) {
         return true;
     }
     const bool decimals = 2 * count_kind(draft.body, CellKind::decimal) > draft.body.size();
-    const EdgeReading reading = judge_edge(edge, {decimals, square_without});
-    if (reading != EdgeReading::values) {
-        const bool labels = reading == EdgeReading::likely_labels;
+    const bool counts = counts_up(edge);
+    // Values count up by chance only in a small table, and more easily among other integers.
+    const bool labels =
+        decimals ? edge.size() >= 3 && (counts || square_without) : edge.size() >= 8 && counts;
+    if (edge.size() >= 2 && (counts || decimals || square_without)) {
         draft.note(draft.layout.rows[0],
                    fmt::format("took the integers of the first {} ({}, {}, ...) for {}", name,
                                edge[0].text, edge[1].text,
                                labels ? "labels, not values" : "values, not labels"));
     }
-    return reading == EdgeReading::likely_labels;
+    return labels;
 }
 
 /// As in a symmetric matrix, whatever its first row looks like.

@@ -195,6 +195,11 @@ Cells TextLayout::column(std::size_t place, std::size_t first) const {
     return cells;
 }
 
+Cell TextLayout::heading(std::size_t place) const {
+    const std::size_t lacking = width - header.size();
+    return place >= lacking ? header[place - lacking] : Cell{};
+}
+
 std::vector<std::size_t> TextLayout::value_columns() const {
     std::vector<std::size_t> columns;
     for (std::size_t place = first_value; place < width; ++place) {

@@ -23,6 +23,9 @@ struct TextLayout {
     /// A column of the table, from row `first` down.
     Cells column(std::size_t place, std::size_t first = 0) const;
 
+    /// The header's cell above a column. R's header lacks the first.
+    Cell heading(std::size_t place) const;
+
     std::vector<std::size_t> value_columns() const;
 };
 

@@ -10,19 +10,13 @@
 namespace structpca {
 namespace {
 
-/// The header's name for a column. R's header lacks the first.
-std::string column_name(const TextLayout& layout, std::size_t column) {
-    const std::size_t lacking = layout.width - layout.header.size();
-    return column >= lacking ? cell_label(layout.header[column - lacking]) : "";
-}
-
 void read_text_rows(const Source& source, const TextLayout& layout,
                     const std::optional<Line>& unended, Contents& table) {
     const std::vector<std::size_t> columns = layout.value_columns();
     Matrix& values =
         table.values.emplace<Matrix>(source.allocate(layout.rows.size(), columns.size()));
     for (const std::size_t column : layout.text_columns) {
-        table.text_columns.push_back({column_name(layout, column), {}});
+        table.text_columns.push_back({cell_label(layout.heading(column)), {}});
     }
     NumberReader numbers(source, layout.delimiter == ';' ? ',' : '.');
     Cells cells;
@@ -50,7 +44,7 @@ void read_text_rows(const Source& source, const TextLayout& layout,
     numbers.finish(unended, table);
     if (!layout.header.empty()) {
         for (const std::size_t column : columns) {
-            table.column_labels.push_back(column_name(layout, column));
+            table.column_labels.push_back(cell_label(layout.heading(column)));
         }
     }
 }
