@@ -95,14 +95,6 @@ std::optional<MemoryLimit> process_memory_limit(const std::filesystem::path& roo
     return limit;
 }
 
-std::optional<MemoryLimit> memory_limit(const std::filesystem::path& root) {
-    std::optional<MemoryLimit> limit = node_memory_limit(root);
-    if (const std::optional<MemoryLimit> own = process_memory_limit(root)) {
-        tighten(limit, own->bytes, own->source);
-    }
-    return limit;
-}
-
 SharedNode::SharedNode(int ranks, std::filesystem::path root)
     : ranks_(ranks),
       root_(std::move(root)),

@@ -22,9 +22,6 @@ std::optional<MemoryLimit> node_memory_limit(const std::filesystem::path& root =
 /// For this process alone: the room under `ulimit -v` and `ulimit -d`. Empty without either.
 std::optional<MemoryLimit> process_memory_limit(const std::filesystem::path& root = "/");
 
-/// The lesser of the two.
-std::optional<MemoryLimit> memory_limit(const std::filesystem::path& root = "/");
-
 /// The memory of a node whose ranks all take the same amounts, each in its own time. What is free
 /// at a given moment depends on how far the others are, so a rank counts from the start instead.
 class SharedNode {

@@ -7,9 +7,9 @@ namespace {
 
 TEST_CASE("The memory limit is the least of the machine's and of every enclosing cgroup's") {
     const ScratchFolder root;
-    CHECK_FALSE(memory_limit(root.path));
+    CHECK_FALSE(node_memory_limit(root.path));
     root.write("proc/meminfo", "MemTotal: 9000 kB\nMemFree: 10 kB\nMemAvailable: 8000 kB\n");
-    CHECK(memory_limit(root.path).value().bytes == 8000 * 1024);
+    CHECK(node_memory_limit(root.path).value().bytes == 8000 * 1024);
 
     SECTION("version 2") {
         root.write("proc/self/cgroup", "0::/slurm/job_7/task_0\n");
@@ -33,8 +33,8 @@ TEST_CASE("The memory limit is the least of the machine's and of every enclosing
         root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
         root.write("sys/fs/cgroup/memory/memory.stat", "rss 1\ntotal_rss_huge 3\ntotal_rss 2000\n");
     }
-    CHECK(memory_limit(root.path).value().bytes == 5000);
-    CHECK_THAT(memory_limit(root.path).value().source, Contains("cgroup"));
+    CHECK(node_memory_limit(root.path).value().bytes == 5000);
+    CHECK_THAT(node_memory_limit(root.path).value().source, Contains("cgroup"));
 }
 
 TEST_CASE("Under ulimit, a process has what it does not use yet") {
@@ -47,14 +47,14 @@ TEST_CASE("Under ulimit, a process has what it does not use yet") {
     root.write("proc/self/limits",
                "Max data size   unlimited   unlimited   bytes\n"
                "Max address space   502400   900000   bytes\n");
-    CHECK(memory_limit(root.path).value().bytes == 400'000);
-    CHECK(memory_limit(root.path).value().source == "ulimit -v leaves");
+    CHECK(process_memory_limit(root.path).value().bytes == 400'000);
+    CHECK(process_memory_limit(root.path).value().source == "ulimit -v leaves");
     CHECK(node_memory_limit(root.path).value().bytes == 8000 * 1024);
 
     root.write("proc/self/limits",
                "Max data size   30240   unlimited   bytes\n"
                "Max address space   502400   900000   bytes\n");
-    CHECK(memory_limit(root.path).value().bytes == 20'000);
+    CHECK(process_memory_limit(root.path).value().bytes == 20'000);
 }
 
 TEST_CASE("Ranks that share a node find the same room, whichever of them takes its part first") {
