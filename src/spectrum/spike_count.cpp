@@ -70,7 +70,8 @@ SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules) {
     count.rank = count.clear;
     if (rules.edge && size >= fewest_eigenvalues_for_rank) {
         const Index most = greatest_rank_tried(size);
-        Index clear = largest_clear_rank(eigenvalues, most, size / 2, 2 * least_clearance);
+        Index clear = largest_clear_rank(eigenvalues, most, rules.distant ? size / 2 : 0,
+                                         2 * least_clearance);
         clear = clear > 0 ? clear : largest_clear_rank(eigenvalues, 0, most, least_clearance);
         count.edge = fit_edge(eigenvalues, clear).edge;
         count.clear = std::max(clear, std::min<Index>(count.clear, 1));

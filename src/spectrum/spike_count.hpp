@@ -19,9 +19,12 @@ Index greatest_rank_tried(Index eigenvalues);
 struct SpikeRules {
     /// For eigenvalues that repel, as those of Y Y^T do: e_(i+j) is about edge - beta (j -
     /// 1/2)^(2/3), (F2). The count is the largest i that lies 3 beta over the edge fitted to the
-    /// next 20. More spikes than are chosen can hide each other, so at 6 beta the search goes on to
-    /// the median.
+    /// next 20.
     bool edge = true;
+
+    /// More spikes than are chosen can hide each other, so at 6 beta the search goes on to the
+    /// median. In a kinship matrix it would find the siblings.
+    bool distant = true;
 
     /// The level of `test_for_spike`, which is keener on one spike and needs no repulsion.
     std::optional<double> gap_level{};

@@ -1,6 +1,6 @@
-// Varies each constant of estimators/oamp_tuning.hpp on the settings that it was chosen for, and
-// the smoothing of a user's own spectrum. The value in use has a star. Usage: bench_oamp_constants
-// [trials], 200 by default.
+// Varies each constant of estimators/oamp/oamp_tuning.hpp on the settings that it was chosen for,
+// and the smoothing of a user's own spectrum. The value in use has a star. Usage:
+// bench_oamp_constants [trials], 200 by default.
 
 #include <fmt/format.h>
 
@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "estimators/engine.hpp"
-#include "estimators/oamp.hpp"
+#include "estimators/oamp/oamp.hpp"
 #include "estimators/rectangular/rectangular_oamp.hpp"
 #include "structpca/model/rectangular/any_model.hpp"
 #include "structpca/theory/rectangular.hpp"

@@ -187,7 +187,7 @@ CovarianceShape covariance_shape(const Vector& given, bool hollow, const MatrixO
     shape.definite = shape.rank > 0 && negative <= allowed * eigenvalues[shape.rank / 2];
 
     const Vector tested = shape.definite ? eigenvalues.head(shape.rank) : eigenvalues;
-    const SpikeCount count = count_spikes(tested, {.gap_level = options.level});
+    const SpikeCount count = count_spikes(tested, {.distant = false, .gap_level = options.level});
     shape.test = count.test;
     shape.outliers = count.rank;
     shape.capped = count.capped;

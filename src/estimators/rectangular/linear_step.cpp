@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "estimators/oamp_message.hpp"
+#include "estimators/oamp/oamp_message.hpp"
 #include "numerics/krylov/lanczos.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"

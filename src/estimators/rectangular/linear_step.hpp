@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "estimators/oamp_tuning.hpp"
+#include "estimators/oamp/oamp_tuning.hpp"
 #include "evolution/rectangular_channel.hpp"
 #include "structpca/model/rectangular/rectangular_instance.hpp"
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "estimators/audit.hpp"
-#include "estimators/oamp_message.hpp"
+#include "estimators/oamp/oamp_message.hpp"
 #include "estimators/rectangular/linear_step.hpp"
 #include "estimators/recursion.hpp"
 #include "evolution/state_evolution.hpp"

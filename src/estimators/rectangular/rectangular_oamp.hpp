@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <optional>
 
-#include "estimators/oamp_tuning.hpp"
+#include "estimators/oamp/oamp_tuning.hpp"
 #include "structpca/estimators/rectangular.hpp"
 
 namespace structpca {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "estimators/oamp_tuning.hpp"
+#include "estimators/oamp/oamp_tuning.hpp"
 #include "estimators/recursion.hpp"
 
 namespace structpca {

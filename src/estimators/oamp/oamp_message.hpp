@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/oamp_tuning.hpp"
+#include "estimators/oamp/oamp_tuning.hpp"
 #include "evolution/oamp_recursion.hpp"
 #include "structpca/model/linear_algebra.hpp"
 #include "structpca/model/prior.hpp"

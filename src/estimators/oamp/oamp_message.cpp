@@ -1,4 +1,4 @@
-#include "estimators/oamp_message.hpp"
+#include "estimators/oamp/oamp_message.hpp"
 
 #include <cmath>
 

@@ -1,10 +1,10 @@
-#include "estimators/oamp.hpp"
+#include "estimators/oamp/oamp.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "estimators/engine.hpp"
-#include "estimators/oamp_message.hpp"
+#include "estimators/oamp/oamp_message.hpp"
 #include "evolution/state_evolution.hpp"
 #include "numerics/krylov/lanczos.hpp"
 #include "numerics/vectors/columns.hpp"
