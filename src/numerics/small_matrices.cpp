@@ -195,7 +195,8 @@ void invert_each(MatrixRef matrices, Index size) {
 
 NoisyCovariances raise_each_to_identity(const Matrix& matrices, Index size) {
     const Index count = matrices.cols();
-    NoisyCovariances result{Matrix(size * size, count), Matrix(size * size, count), Vector(count)};
+    NoisyCovariances result{Matrix(size * size, count), Matrix(size * size, count), Vector(count),
+                            Matrix(size * size, count), Matrix(size, count)};
     MatrixBatch batch(size);
     MatrixBatch inverses(size);
     MatrixBatch vectors(size);
@@ -219,8 +220,15 @@ NoisyCovariances raise_each_to_identity(const Matrix& matrices, Index size) {
         });
         batch.store(result.covariances, first);
         inverses.store(result.precisions, first);
-        std::copy_n(log_determinant.begin(), std::min(batch_lanes, count - first),
-                    result.log_determinants.data() + first);
+        for (Index lane = 0; lane < std::min(batch_lanes, count - first); ++lane) {
+            result.log_determinants[first + lane] = log_determinant[lane];
+            for (Index k = 0; k < size; ++k) {
+                result.values(k, first + lane) = values[k][lane];
+                for (Index i = 0; i < size; ++i) {
+                    result.axes(i + k * size, first + lane) = vectors(i, k)[lane];
+                }
+            }
+        }
     }
     return result;
 }

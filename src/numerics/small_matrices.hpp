@@ -20,6 +20,8 @@ struct NoisyCovariances {
     Matrix covariances;
     Matrix precisions;
     Vector log_determinants;
+    Matrix axes;    ///< The eigenvectors of each.
+    Matrix values;  ///< size x count
 };
 
 /// Raises each matrix's eigenvalues to 1.

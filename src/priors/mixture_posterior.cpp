@@ -1,9 +1,11 @@
 #include <algorithm>
 #include <array>
+#include <span>
 #include <vector>
 
 #include "numerics/matrix_product.hpp"
 #include "numerics/team/shared_work.hpp"
+#include "numerics/vectors/narrow_product.hpp"
 #include "numerics/vectors/vectorised.hpp"
 #include "priors/mixture_density.hpp"
 #include "priors/mixture_prior.hpp"
@@ -14,72 +16,81 @@ namespace {
 /// A row skips the components that it is less likely than this to come from, which are most.
 constexpr double least_responsibility = 1e-10;
 
-/// Given that a row y comes from this component, its posterior has mean (1, y) `to_mean`.
-struct ComponentPosterior {
-    Matrix to_mean;
-    Matrix covariance;
+/// One component in its own axes, along which a row's posterior is a product.
+struct ComponentAxes {
+    Matrix axes;
+    Vector centre;
+    Vector spreads;
+    Matrix to_factor;
 };
 
-/// With P the component's noisy precision, x has mean y - (y - m) P and covariance I - P.
-std::vector<ComponentPosterior> component_posteriors(const Matrix& means, const Matrix& precisions,
-                                                     const Matrix& to_factor) {
-    const Index size = means.rows();
-    std::vector<ComponentPosterior> components;
-    for (Index j = 0; j < means.cols(); ++j) {
-        const Matrix pull =
-            product(Eigen::Map<const Matrix>(precisions.col(j).data(), size, size), to_factor);
-        const Matrix kept = to_factor - pull;
-        Matrix to_mean(size + 1, to_factor.cols());
-        to_mean << product(means.col(j).transpose(), pull), kept;
-        components.push_back({std::move(to_mean), product(to_factor.transpose(), kept)});
-    }
-    return components;
-}
+/// Sums over the components, for a block's rows.
+struct PosteriorSums {
+    Matrix first;   ///< Each row's E[x],
+    Matrix second;  ///< and E[x^2], unless that is empty.
+    Matrix outer;   ///< The sum of g^2 E[x^T x].
+};
 
-/// Adds to each row's first and second moments, and to the sum over rows of E[x^T x]. The rows'
-/// arrays are transposed, so that those which a component concerns are quickly gathered.
-void add_component(const ComponentPosterior& component, const Matrix& affine_rows,
-                   const double* responsibilities, Matrix& first, Matrix& second, Matrix& outer) {
+/// Adds one component for the rows that it concerns.
+void add_component(const ComponentAxes& component, const RowBlock& block,
+                   const double* responsibilities, PosteriorSums& sums) {
     std::array<Index, mixture_block_rows> concerned;
+    std::array<double, mixture_block_rows> shares;
+    std::array<double, mixture_block_rows> gains;
     Index count = 0;
-    for (Index i = 0; i < affine_rows.cols(); ++i) {
+    for (Index i = 0; i < block.rows.rows(); ++i) {
         concerned[count] = i;
+        shares[count] = responsibilities[i];
+        gains[count] = block.gains.size() > 0 ? block.gains[i] : 1;
         count += responsibilities[i] > least_responsibility ? 1 : 0;
     }
-    Matrix gathered(affine_rows.rows(), count);
-    for (Index n = 0; n < count; ++n) {
-        std::copy_n(affine_rows.col(concerned[n]).data(), affine_rows.rows(),
-                    gathered.col(n).data());
-    }
-    const Matrix means = product(component.to_mean.transpose(), gathered);
-    const Vector variances = component.covariance.diagonal();
-    Matrix weighted(means.rows(), count);
-    double total = 0;
-    vectorised([&, size = means.rows()] {
-        for (Index n = 0; n < count; ++n) {
-            const double share = responsibilities[concerned[n]];
-            const double* mean = means.col(n).data();
-            const double* variance = variances.data();
-            double* part = weighted.col(n).data();
-            double* sum = first.col(concerned[n]).data();
-            double* square = second.col(concerned[n]).data();
-#pragma omp simd
-            for (Index c = 0; c < size; ++c) {
-                part[c] = share * mean[c];
-                sum[c] += part[c];
-                square[c] += part[c] * mean[c] + share * variance[c];
+    const Index size = block.rows.cols();
+    Matrix spreads = block.rows(std::span(concerned).first(count), Eigen::seqN(0, size));
+    Matrix turned = narrow_product(spreads, component.axes);
+    Vector totals(size);
+    vectorised([&] {
+        for (Index c = 0; c < size; ++c) {
+            double* along = turned.col(c).data();
+            double* spread = spreads.col(c).data();
+            const double centre = component.centre[c];
+            const double prior = component.spreads[c];
+            double total = 0;
+#pragma omp simd reduction(+ : total)
+            for (Index n = 0; n < count; ++n) {
+                spread[n] = prior / (1 + gains[n] * gains[n] * prior);
+                along[n] = centre + gains[n] * spread[n] * (along[n] - gains[n] * centre);
+                total += shares[n] * gains[n] * gains[n] * spread[n];
             }
-            total += share;
+            totals[c] = total;
         }
     });
-    add_product(outer, weighted, means.transpose());
-    outer += total * component.covariance;
+    const Matrix means = narrow_product(turned, component.to_factor);
+    const auto own = [count](const auto& values) { return Vector::Map(values.data(), count); };
+    const auto add_rows = [&](const Matrix& terms, Matrix& to) {
+        for (Index c = 0; c < terms.cols(); ++c) {
+            for (Index n = 0; n < count; ++n) {
+                to(concerned[n], c) += shares[n] * terms(n, c);
+            }
+        }
+    };
+    add_rows(means, sums.first);
+    if (sums.second.size() > 0) {
+        add_rows(
+            narrow_product(spreads, Matrix(component.to_factor.cwiseAbs2())) + means.cwiseAbs2(),
+            sums.second);
+    }
+    const Matrix weighted =
+        means.transpose() * own(shares).cwiseProduct(own(gains).cwiseAbs2()).asDiagonal();
+    add_narrow_product(sums.outer, weighted, any_order(means));
+    add_narrow_product(sums.outer, component.to_factor.transpose() * totals.asDiagonal(),
+                       any_order(component.to_factor));
 }
 
 }  // namespace
 
 FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
-                                  const Matrix& to_factor, const Team& team) {
+                                  const Matrix& to_factor, const Team& team, const Vector& gains,
+                                  bool with_variances) {
     const Index size = rows.cols();
     const Index factors = to_factor.cols();
     Matrix covariances = prior.covariances;
@@ -87,19 +98,26 @@ FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
         covariances.row(c * (size + 1)).array() += 1;
     }
     const NoisyCovariances noisy = raise_each_to_identity(covariances, size);
-    const Matrix coefficients = log_density_coefficients(prior.weights, prior.means, noisy);
-    const std::vector<ComponentPosterior> components =
-        component_posteriors(prior.means, noisy.precisions, to_factor);
+    const MixtureDensity density(prior.weights, prior.means, noisy);
+    std::vector<ComponentAxes> components;
+    for (Index j = 0; j < prior.weights.size(); ++j) {
+        const Matrix axes = Matrix::Map(noisy.axes.col(j).data(), size, size);
+        components.push_back({axes, product(axes.transpose(), prior.means.col(j)),
+                              noisy.values.col(j).array() - 1,
+                              product(axes.transpose(), to_factor)});
+    }
 
     const Index blocks = (rows.rows() + mixture_block_rows - 1) / mixture_block_rows;
     FactorPosterior posterior{Matrix::Zero(rows.rows(), factors),
-                              Matrix::Zero(rows.rows(), factors), Matrix()};
+                              Matrix::Zero(rows.rows(), with_variances ? factors : 0), Matrix()};
     Matrix block_covariances = Matrix::Zero(factors * factors, blocks);
     for_each_own_task(team, blocks, [&](Index block) {
         const Index begin = block * mixture_block_rows;
         const Index count = std::min(mixture_block_rows, rows.rows() - begin);
-        const Matrix features = quadratic_features(rows.middleRows(begin, count));
-        Matrix responsibilities = product(features, coefficients);
+        const RowBlock own(rows.middleRows(begin, count),
+                           gains.size() > 0 ? Vector(gains.segment(begin, count)) : Vector(),
+                           false);
+        Matrix responsibilities = density.of(own);
         to_responsibilities(responsibilities);
         // What is skipped must leave the shares' sum at 1, or a tiny variance would drown in it.
         responsibilities =
@@ -107,19 +125,22 @@ FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
         const Vector totals = responsibilities.rowwise().sum().cwiseInverse();
         responsibilities = totals.asDiagonal() * responsibilities;
 
-        const Matrix affine_rows = features.leftCols(size + 1).transpose();
-        Matrix first = Matrix::Zero(factors, count);
-        Matrix second = first;
-        Matrix outer = Matrix::Zero(factors, factors);
+        PosteriorSums sums{Matrix::Zero(count, factors),
+                           Matrix::Zero(count, posterior.variance.cols()),
+                           Matrix::Zero(factors, factors)};
         for (Index j = 0; j < responsibilities.cols(); ++j) {
-            add_component(components[j], affine_rows, responsibilities.col(j).data(), first, second,
-                          outer);
+            if (!responsibilities.col(j).isZero(0)) {
+                add_component(components[j], own, responsibilities.col(j).data(), sums);
+            }
         }
-        add_product(outer, first, first.transpose(), -1);
-        posterior.mean.middleRows(begin, count) = first.transpose();
-        posterior.variance.middleRows(begin, count) =
-            (second - first.cwiseAbs2()).cwiseMax(0).transpose();
-        block_covariances.col(block) = Eigen::Map<const Vector>(outer.data(), outer.size());
+        const Matrix gained = gains.size() > 0 ? own.gains.asDiagonal() * sums.first : sums.first;
+        add_product(sums.outer, gained.transpose(), gained, -1);
+        posterior.mean.middleRows(begin, count) = sums.first;
+        if (with_variances) {
+            posterior.variance.middleRows(begin, count) =
+                (sums.second - sums.first.cwiseAbs2()).cwiseMax(0);
+        }
+        block_covariances.col(block) = Vector::Map(sums.outer.data(), sums.outer.size());
     });
     sum_over_team(team, posterior.mean);
     sum_over_team(team, posterior.variance);

@@ -9,6 +9,7 @@
 
 #include "numerics/matrix_product.hpp"
 #include "numerics/team/shared_work.hpp"
+#include "numerics/vectors/narrow_product.hpp"
 #include "priors/mixture_density.hpp"
 
 namespace structpca {
@@ -16,6 +17,10 @@ namespace {
 
 constexpr Index most_prior_rows = 3000;
 constexpr int mixture_em_steps = 25;
+
+/// Just under a half, which two components that share one row would each have, up to rounding.
+constexpr double least_component_rows = 0.49;
+
 constexpr int stacking_steps = 200;
 constexpr double least_stacking_weight = 0.01;
 
@@ -37,10 +42,12 @@ Index first_of_rung(Index size) {
 
 struct PriorHalf {
     Matrix rows;
-    std::vector<Matrix> feature_blocks;
+    Vector gains;
+    std::vector<RowBlock> blocks;
 };
 
-std::array<PriorHalf, 2> split_at_random(const Matrix& rows, RandomStream random) {
+std::array<PriorHalf, 2> split_at_random(const Matrix& rows, const Vector& gains,
+                                         RandomStream random) {
     std::vector<Index> order(rows.rows());
     std::iota(order.begin(), order.end(), 0);
     // The draws then follow the rows' values: not their order, nor the signs of their columns.
@@ -49,24 +56,29 @@ std::array<PriorHalf, 2> split_at_random(const Matrix& rows, RandomStream random
               [&](Index a, Index b) { return squares[a] < squares[b]; });
     const Index used = std::min(rows.rows(), most_prior_rows);
     std::array<PriorHalf, 2> halves;
-    halves[0].rows.resize((used + 1) / 2, rows.cols());
-    halves[1].rows.resize(used / 2, rows.cols());
+    for (const Index half : {0, 1}) {
+        halves[half].rows.resize((used + 1 - half) / 2, rows.cols());
+        halves[half].gains.resize((used + 1 - half) / 2);
+    }
     for (Index i = 0; i < used; ++i) {
         std::swap(order[i], order[i + random.below(rows.rows() - i)]);
         halves[i % 2].rows.row(i / 2) = rows.row(order[i]);
+        halves[i % 2].gains[i / 2] = gains.size() > 0 ? gains[order[i]] : 1;
     }
     for (PriorHalf& half : halves) {
         for (Index first = 0; first < half.rows.rows(); first += mixture_block_rows) {
-            half.feature_blocks.push_back(quadratic_features(half.rows.middleRows(
-                first, std::min(mixture_block_rows, half.rows.rows() - first))));
+            const Index count = std::min(mixture_block_rows, half.rows.rows() - first);
+            half.blocks.emplace_back(half.rows.middleRows(first, count),
+                                     half.gains.segment(first, gains.size() > 0 ? count : 0), true);
         }
     }
     return halves;
 }
 
 /// k-means++: each centre is a row, drawn with the squared distance to the nearest earlier one.
-void draw_centres(const Matrix& rows, RandomStream& random, MatrixRef centres) {
-    Vector nearest = Vector::Ones(rows.rows());
+void draw_centres(const PriorHalf& half, RandomStream& random, MatrixRef centres) {
+    const Matrix& rows = half.rows;
+    Vector nearest = half.gains.cwiseAbs2();
     Vector distances(rows.rows());
     for (Index j = 0; j < centres.cols(); ++j) {
         double remaining = random.uniform() * nearest.sum();
@@ -74,10 +86,10 @@ void draw_centres(const Matrix& rows, RandomStream& random, MatrixRef centres) {
         for (; chosen + 1 < rows.rows() && remaining >= nearest[chosen]; ++chosen) {
             remaining -= nearest[chosen];
         }
-        centres.col(j) = rows.row(chosen).transpose();
+        centres.col(j) = rows.row(chosen).transpose() / std::max(half.gains[chosen], 1e-3);
         distances.setZero();
         for (Index c = 0; c < rows.cols(); ++c) {
-            distances.array() += (rows.col(c).array() - centres(c, j)).square();
+            distances.array() += (rows.col(c) - centres(c, j) * half.gains).array().square();
         }
         nearest = j == 0 ? distances : nearest.cwiseMin(distances);
     }
@@ -93,23 +105,32 @@ struct Ladder {
 void maximise_ladder(const Matrix& sums, Ladder& ladder) {
     const Index size = ladder.means.rows();
     const auto pseudo_rows = static_cast<double>(size);
+    // Without gains, the features that follow the first ones would repeat them.
+    const Index plain = (size + 1) * (size + 2) / 2;
+    const bool gained = sums.rows() > plain;
     Matrix scatters(size * size, ladder_components);
     for (Index j = 0; j < ladder_components; ++j) {
         Eigen::Map<Matrix> scatter(scatters.col(j).data(), size, size);
-        const double count = sums(0, j);
-        if (count < 0.5) {
+        const double count = sums(gained ? sums.rows() - 1 : 0, j);
+        const double squares = sums(0, j);
+        if (count < least_component_rows || squares < 1e-9) {
             ladder.weights[j] = 0;
             scatter.setIdentity();
             continue;
         }
         ladder.weights[j] = count;
-        ladder.means.col(j) = sums.col(j).segment(1, size) / count;
-        const double share = 1 / (count + pseudo_rows);
+        auto mean = ladder.means.col(j);
+        mean = sums.col(j).segment(1, size) / squares;
+        const double fourths = sums(gained ? plain : 0, j);
+        const auto cubes = sums.col(j).segment(gained ? plain + 1 : 1, size);
         Index next = size + 1;
         for (Index b = 0; b < size; ++b) {
             for (Index a = b; a < size; ++a) {
-                const double centred = sums(next++, j) - sums(1 + a, j) * ladder.means(b, j);
-                scatter(a, b) = scatter(b, a) = (centred + (a == b ? pseudo_rows : 0)) * share;
+                const double centred =
+                    sums(next++, j) - cubes[a] * mean[b] - mean[a] * (cubes[b] - fourths * mean[b]);
+                scatter(a, b) = scatter(b, a) =
+                    (centred + (a == b ? fourths - squares + pseudo_rows : 0)) /
+                    (fourths + pseudo_rows);
             }
         }
     }
@@ -130,39 +151,37 @@ Ladder fit_ladder(const PriorHalf& half, RandomStream random) {
                   raise_each_to_identity(Matrix::Zero(size * size, ladder_components), size)};
     for (const Index rung : ladder_sizes) {
         ladder.weights.segment(first_of_rung(rung), rung).fill(1 / static_cast<double>(rung));
-        draw_centres(half.rows, random, ladder.means.middleCols(first_of_rung(rung), rung));
+        draw_centres(half, random, ladder.means.middleCols(first_of_rung(rung), rung));
     }
-    Matrix buffer(mixture_block_rows, ladder_components);
+    Matrix turned = Matrix::Zero(ladder_components + 1, mixture_block_rows);
     for (int step = 0; step < mixture_em_steps; ++step) {
-        const Matrix coefficients =
-            log_density_coefficients(ladder.weights, ladder.means, ladder.noisy);
-        Matrix sums = Matrix::Zero(coefficients.rows(), ladder_components);
-        for (const Matrix& features : half.feature_blocks) {
-            auto shares = buffer.topRows(features.rows());
-            shares.setZero();
-            add_product(shares, features, coefficients);
+        const MixtureDensity density(ladder.weights, ladder.means, ladder.noisy);
+        // One more row makes whole vectors.
+        Matrix sums = Matrix::Zero(ladder_components + 1, half.blocks[0].features.cols());
+        for (const RowBlock& block : half.blocks) {
+            Matrix shares = density.of(block);
             for (const Index rung : ladder_sizes) {
                 to_responsibilities(shares.middleCols(first_of_rung(rung), rung));
             }
-            add_product(sums, features.transpose(), shares);
+            turned.topLeftCorner(ladder_components, shares.rows()) = shares.transpose();
+            add_narrow_product(sums, turned.leftCols(shares.rows()), any_order(block.features));
         }
-        maximise_ladder(sums, ladder);
+        maximise_ladder(sums.transpose(), ladder);
     }
     return ladder;
 }
 
 /// Writes each row's log-likelihood under each mixture.
 void score_ladder(const Ladder& ladder, const PriorHalf& half, MatrixRef log_likelihoods) {
-    const Matrix coefficients =
-        log_density_coefficients(ladder.weights, ladder.means, ladder.noisy);
+    const MixtureDensity density(ladder.weights, ladder.means, ladder.noisy);
     Index first = 0;
-    for (const Matrix& features : half.feature_blocks) {
-        Matrix shares = product(features, coefficients);
+    for (const RowBlock& block : half.blocks) {
+        Matrix shares = density.of(block);
         for (Index r = 0; r < ladder_rungs; ++r) {
             to_responsibilities(shares.middleCols(first_of_rung(ladder_sizes[r]), ladder_sizes[r]),
                                 &log_likelihoods(first, r));
         }
-        first += features.rows();
+        first += shares.rows();
     }
 }
 
@@ -201,12 +220,13 @@ MixturePrior without_empty_components(const MixturePrior& all) {
 
 }  // namespace
 
-MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random, const Team& team) {
+MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random, const Team& team,
+                                 const Vector& gains) {
     if (rows.rows() < 4 || rows.cols() < 1 || !rows.allFinite()) {
         throw std::invalid_argument("a prior needs at least four rows of finite numbers");
     }
     const Index size = rows.cols();
-    const std::array<PriorHalf, 2> halves = split_at_random(rows, random.child("split"));
+    const std::array<PriorHalf, 2> halves = split_at_random(rows, gains, random.child("split"));
     const Index ladders = 2 * ladders_per_half;
     const Index components = ladders * ladder_components;
     MixturePrior pool{Vector::Zero(components), Matrix::Zero(size, components),

@@ -4,8 +4,8 @@
 #include "structpca/model/linear_algebra.hpp"
 #include "structpca/model/random.hpp"
 
-/// The joint law of K factors, learned from rows that are a draw from it plus white noise of
-/// variance 1. See docs/method/factors.md.
+/// The joint law of K factors, learned from rows that are a gain g times a draw x from it, plus
+/// white noise of variance 1. Empty gains are all 1. See docs/method/factors.md.
 namespace structpca {
 
 /// J Gaussians in K dimensions.
@@ -18,16 +18,17 @@ struct MixturePrior {
 /// Fits 13 mixtures by EM on each half of the rows, and pools them with the weights that best
 /// explain the half that each did not see. It needs at least four rows, in any order.
 MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random,
-                                 const Team& team = {});
+                                 const Team& team = {}, const Vector& gains = {});
 
 struct FactorPosterior {
     Matrix mean;        ///< E: rows x K.
     Matrix variance;    ///< Of each entry.
-    Matrix covariance;  ///< chi: the mean over the rows of their K x K posterior covariance.
+    Matrix covariance;  ///< chi: the rows' mean of g^2 times their posterior covariance.
 };
 
-/// The posterior of x `to_factor`, for each row x + noise.
+/// The posterior of x `to_factor`, for each row.
 FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
-                                  const Matrix& to_factor, const Team& team = {});
+                                  const Matrix& to_factor, const Team& team = {},
+                                  const Vector& gains = {}, bool with_variances = true);
 
 }  // namespace structpca

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <set>
 
-#include "analysis/table/projection_arrays.hpp"
+#include "analysis/table/placing/projection_arrays.hpp"
 #include "records/score_files.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
@@ -41,6 +41,13 @@ void add_column_labels(const ColumnNames& names, Record& record) {
     }
 }
 
+template <class Findings>
+const Matrix& scores_of_kind(const Findings& findings, ScoreKind kind) {
+    return kind == ScoreKind::denoised   ? findings.scores
+           : kind == ScoreKind::unshrunk ? findings.unshrunk_scores
+                                         : findings.pca_scores;
+}
+
 void set_warnings(const std::vector<std::string>& warnings, Record& record) {
     std::erase_if(record.attributes, [](const auto& entry) { return entry.first == "warnings"; });
     record.attributes.emplace_back("warnings", fmt::format("{}", fmt::join(warnings, "\n")));
@@ -71,9 +78,8 @@ StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
     const bool markers = file.has_dataset("counted_allele");
     StoredFit fit{
         path,
-        projection_from(flag("counts"), find),
-        {read_fit_array(file, "scores"), read_fit_array(file, "pca_scores"),
-         read_fit_array(file, "pca_loadings")},
+        projection_from(flag("counts"), file.has_attribute("poisson") && flag("poisson"), find),
+        fitted_rows_from(find),
         strings("row_label", flag("labelled_rows")),
         {file.dataset("column_mean").size(), strings("column_label", flag("labelled_columns")),
          strings("counted_allele", markers), strings("other_allele", markers)}};
@@ -89,12 +95,14 @@ ColumnNames column_names_of(const Contents& table) {
             table.other_alleles};
 }
 
-void store_fit(const Destination& output, const std::string& input, const Contents& table,
-               std::uint64_t seed, const TablePca& findings, std::vector<std::string>& warnings) {
+void store_fit(const Destination& output, ScoreKind kind, const std::string& input,
+               const Contents& table, std::uint64_t seed, const TablePca& findings,
+               std::vector<std::string>& warnings) {
     if (output.format != OutputFormat::hdf5) {
-        const PlinkUnits units{findings.scores.colwise().norm(),
+        const Matrix& scores = scores_of_kind(findings, kind);
+        const PlinkUnits units{(kind == ScoreKind::pca ? scores : findings.scores).colwise().norm(),
                                findings.loadings.rows() - findings.dropped_columns};
-        store_scores_as_text(output, table, findings.scores, units, warnings);
+        store_scores_as_text(output, table, scores, units, warnings);
         return;
     }
     Record record = record_of(findings);
@@ -127,12 +135,12 @@ StoredFit read_stored_fit(const std::string& path) {
         "{} is not the HDF5 output of structpca pca, which comes before the new table", path));
 }
 
-void store_placed_rows(const Destination& output, const std::string& input, const TableFacts& table,
-                       const StoredFit& fit, const ProjectedRows& placed,
+void store_placed_rows(const Destination& output, ScoreKind kind, const std::string& input,
+                       const TableFacts& table, const StoredFit& fit, const ProjectedRows& placed,
                        std::vector<std::string>& warnings) {
     if (output.format != OutputFormat::hdf5) {
         const PlinkUnits units{fit.rows.scores.colwise().norm(), fit.used_columns};
-        store_scores_as_text(output, table, placed.scores, units, warnings);
+        store_scores_as_text(output, table, scores_of_kind(placed, kind), units, warnings);
         return;
     }
     Record record;
@@ -140,6 +148,14 @@ void store_placed_rows(const Destination& output, const std::string& input, cons
         {"rank", std::int64_t{placed.scores.cols()}}, {"fit", fit.path}, {"input", input}};
     set_warnings(warnings, record);
     record.add("scores", {"row", "pc"}, placed.scores);
+    if (placed.unshrunk_scores.size() > 0) {
+        record.add("score_sd", {"row", "pc"}, placed.score_sd);
+        record.add("unshrunk_scores", {"row", "pc"}, placed.unshrunk_scores);
+        record.add("unshrunk_sd", {"row", "pc"}, placed.unshrunk_sd);
+    }
+    if (placed.pca_scores.size() > 0) {
+        record.add("pca_scores", {"row", "pc"}, placed.pca_scores);
+    }
     record.add("coverage", {"row"}, placed.coverage);
     add_row_labels(table, placed.scores.rows(), record);
     store_record(output, "project", record);

@@ -7,12 +7,16 @@
 /// The files of `pca` and `project`. HDF5 holds all, and the other formats the scores alone.
 namespace structpca {
 
+/// Which scores a format that holds only one kind gets.
+enum class ScoreKind { denoised, unshrunk, pca };
+
 ColumnNames column_names_of(const Contents& table);
 
 /// `table` was read from `input`. The file gets these `warnings` in place of the findings' own, and
 /// what writing has to say is added to them.
-void store_fit(const Destination& output, const std::string& input, const Contents& table,
-               std::uint64_t seed, const TablePca& findings, std::vector<std::string>& warnings);
+void store_fit(const Destination& output, ScoreKind kind, const std::string& input,
+               const Contents& table, std::uint64_t seed, const TablePca& findings,
+               std::vector<std::string>& warnings);
 
 /// What `project` needs of the file that `pca` wrote.
 struct StoredFit {
@@ -28,8 +32,8 @@ struct StoredFit {
 StoredFit read_stored_fit(const std::string& path);
 
 /// As `store_fit`, for rows that were placed on `fit`.
-void store_placed_rows(const Destination& output, const std::string& input, const TableFacts& table,
-                       const StoredFit& fit, const ProjectedRows& placed,
+void store_placed_rows(const Destination& output, ScoreKind kind, const std::string& input,
+                       const TableFacts& table, const StoredFit& fit, const ProjectedRows& placed,
                        std::vector<std::string>& warnings);
 
 }  // namespace structpca

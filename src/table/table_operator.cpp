@@ -1,5 +1,6 @@
 #include "table/table_operator.hpp"
 
+#include "numerics/matrix_product.hpp"
 #include "table/transform/products.hpp"
 
 namespace structpca {
@@ -22,7 +23,33 @@ Tile TableOperator::own_part(Side cut) const {
     return part;
 }
 
+Matrix TableOperator::added(Side side) const {
+    return side == Side::row ? values_.added.row
+                             : values_.from_stored_columns(values_.added.column);
+}
+
 Matrix TableOperator::times(Side side, const Matrix& block, Entries entries) const {
+    Matrix result = stored_times(side, block, entries);
+    if (values_.added.row.cols() == 0 || entries >= Entries::missing) {
+        return result;
+    }
+    const Matrix own = added(side);
+    const Matrix other = added(opposite(side));
+    if (entries == Entries::values) {
+        add_product(result, own, product(other.transpose(), block));
+        return result;
+    }
+    // (s + a b^T)^2 = s^2 + a (2 s b + b^T b a^T)^T
+    for (Index c = 0; c < block.cols(); ++c) {
+        const Matrix weighted = block.col(c).asDiagonal() * other;
+        Matrix cross = 2 * stored_times(side, weighted, Entries::values);
+        add_product(cross, own, product(other.transpose(), weighted));
+        result.col(c) += cross.cwiseProduct(own).rowwise().sum();
+    }
+    return result;
+}
+
+Matrix TableOperator::stored_times(Side side, const Matrix& block, Entries entries) const {
     Matrix result =
         values_.stays_sparse
             ? sparse_product(values_, own_part(Side::row).row, side, block, entries)
@@ -39,6 +66,14 @@ Matrix TableOperator::gram(Side side, const Stage& stage) const {
             ? sparse_column_gram(values_, part.row, stage)
             : tiled_gram(values_, part, side, stage);
     sum_over_team(team_, result);
+    if (values_.added.row.cols() > 0) {
+        const Matrix own = added(side);
+        const Matrix other = added(opposite(side));
+        Matrix cross = stored_times(side, other, Entries::values);
+        add_product(cross, own, product(other.transpose(), other), 0.5);
+        add_product(result, own, cross.transpose());
+        add_product(result, cross, own.transpose());
+    }
     return result;
 }
 
@@ -49,6 +84,8 @@ Vector TableOperator::sums(Side side, Entries entries) const {
 Matrix TableOperator::dense() const {
     Matrix entries;
     read_tile(values_, {{0, rows()}, {0, cols()}}, Entries::values, entries);
+    const Matrix loadings = added(Side::column);
+    add_product(entries, values_.added.row, loadings.transpose());
     return entries;
 }
 

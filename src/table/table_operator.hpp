@@ -34,6 +34,10 @@ class TableOperator final : public BlockOperator {
     /// This member's rows or columns.
     Sides<Range> own_part(Side cut) const;
 
+    /// A product without the added term, and one side of that term.
+    Matrix stored_times(Side side, const Matrix& block, Entries entries) const;
+    Matrix added(Side side) const;
+
     Transformed values_;
     Team team_;
 };

@@ -48,10 +48,7 @@ def test_noise_has_rank_0(kind):
     assert zeros >= 0.95 * len(shapes)
 
 
-@pytest.mark.parametrize("kind", [
-    "white", "poisson", "uneven",
-    pytest.param("ar", marks=pytest.mark.xfail(
-        strict=True, reason="2,000 rows resolve the correlation of 20 columns into components"))])
+@pytest.mark.parametrize("kind", NOISES)
 def test_narrow_noise_has_rank_0(kind):
     rng = np.random.default_rng(30)
     zeros = sum(pca(noise(kind, 2000, 20, rng)).rank == 0 for _ in range(40))
@@ -87,11 +84,7 @@ def test_planted_components_are_found_and_their_reliability_known(kind):
     assert np.mean(found) >= 0.9 and close >= 0.9 and pca_close >= 0.9
 
 
-@pytest.mark.parametrize("kind", [
-    "white",
-    pytest.param("uneven", marks=pytest.mark.xfail(
-        strict=True, reason="an equalised fit has one prior for all rows, which shrinks quiet ones "
-        "too far; 88% are covered"))])
+@pytest.mark.parametrize("kind", ["white", "uneven"])
 def test_two_standard_errors_cover_the_truth(kind):
     rng = np.random.default_rng(20)
     covered = []

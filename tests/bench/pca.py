@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from support import MPIRUN, ROOT
-from table_data import read_result, real_table
+from table_data import HOLES, read_result, real_table, with_holes
 from timing import timed_run
 
 BLOCK_ROWS = 5000
@@ -77,6 +77,20 @@ def measure_real(program: list, folder: str, data: Path, repeats: int) -> None:
               f"scikit-learn: {baseline:.2f} s; ratio {seconds / baseline:.2f}")
 
 
+def measure_holes(program: list, folder: str, data: Path, repeats: int) -> None:
+    """STRUCTPCA_BASELINE may name another build of the program, to run in turn with this one."""
+    table, rng = real_table(data, "hapmap3")[:, ::5], np.random.default_rng(0)
+    programs = [program]
+    if "STRUCTPCA_BASELINE" in os.environ:
+        programs.append([os.environ["STRUCTPCA_BASELINE"], *program[1:]])
+    for pattern in None, *HOLES:
+        np.save(f"{folder}/holes.npy", with_holes(table, pattern, rng) if pattern else table)
+        seconds = np.median([[timed_run([*words, f"{folder}/holes.npy"])[0] for words in programs]
+                             for _ in range(repeats)], axis=0)
+        print(f"pca, every fifth HapMap marker, holes {pattern}: {seconds[0]:.2f} s"
+              + "".join(f", {seconds[0] / other:.2f} of the baseline" for other in seconds[1:]))
+
+
 def measure(build: Path, quick: bool) -> None:
     data = Path(os.environ.get("STRUCTPCA_DATA", ROOT / "shared" / "data"))
     with tempfile.TemporaryDirectory() as folder:
@@ -84,6 +98,7 @@ def measure(build: Path, quick: bool) -> None:
         measure_scale(program, folder, quick)
         if (data / "hapmap3").exists():
             measure_real(program, folder, data, 1 if quick else 3)
+            measure_holes(program, folder, data, 1 if quick else 3)
         else:
             print("pca, real tables: skipped; set STRUCTPCA_DATA to their folder")
 

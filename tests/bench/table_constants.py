@@ -28,7 +28,7 @@ def false_alarms(rng):
 
 
 def equalising(rng):
-    print("greatest_stray_share: rank 3 in 300 x 600, with log-normal row scales; 10 tables each")
+    print("equalising: rank 3 in 300 x 600, with log-normal row scales; 10 tables each")
     for spread in 0.1, 0.2, 0.3, 0.5, 0.8:
         figures = []
         for _ in range(10):

@@ -117,6 +117,30 @@ def thinnings(table, stride, rank):
         yield table[:, given], scipy.sparse.linalg.svds(rest, rank, tol=1e-4, v0=start)[0]
 
 
+HOLES = ["even", "uneven", "fifth", "panels"]
+
+
+def with_holes(table, pattern, rng):
+    """A copy with NaN: at random, by each row's share, in a fifth of the rows, or in batches."""
+    rows, columns = table.shape
+    if pattern == "panels":
+        places = rng.permutation(columns) / columns
+        first = (rng.permutation(rows) < rows / 2)[:, None]
+        missing = np.where(first, places < 0.2, (0.2 <= places) & (places < 0.8))
+    else:
+        shares = {"even": np.full(rows, 0.5), "uneven": rng.uniform(0.1, 0.6, rows),
+                  "fifth": np.where(rng.permutation(rows) < rows / 5, 0.8, 0.02)}[pattern]
+        missing = rng.random(table.shape) < shares[:, None]
+    return np.where(missing, np.nan, table)
+
+
+def aligned_truth(unshrunk, errors, factors):
+    """The factors in the units of unbiased scores, by least squares with each row's precision."""
+    design = np.column_stack([factors, np.ones(len(factors))])
+    weights = 1 / errors[:, :1]
+    return design @ np.linalg.lstsq(design * weights, unshrunk * weights, rcond=None)[0]
+
+
 def write_plink(prefix, counts, people=None, markers=None, alleles=None):
     """PLINK 1's three files, for allele counts with NaN. Returns the name of the .bed."""
     rows, columns = counts.shape

@@ -11,8 +11,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 from support import ROOT, execute, structpca
-from table_data import (centre_misses, distance, group_factors, noise, pca, planted, project,
-                        read_result, signal_shares, write_plink)
+from table_data import (HOLES, aligned_truth, centre_misses, distance, group_factors, noise, pca,
+                        planted, project, read_result, signal_shares, with_holes, write_plink)
 
 PEOPLE, NEWCOMERS = ROOT / "examples" / "people.csv", ROOT / "examples" / "newcomers.csv"
 
@@ -171,10 +171,59 @@ def test_missing_values_and_constant_columns_are_counted(people):
     expected = pca(table.fillna(table.mean()).to_numpy())
     table.assign(empty=np.nan, constant=0.1).to_csv("gaps.csv", na_rep="NA")
     fit = pca("gaps.csv")
-    assert fit.scores == pytest.approx(expected.scores, abs=1e-6)
+    assert fit.pca_scores == pytest.approx(expected.pca_scores, abs=1e-6)
+    assert distance(fit.scores, expected.scores) < 0.01
     assert fit.dropped_columns == 2 and not fit.loadings[-2:].any()
-    for words in "Filled 2 missing values", "1 constant column", "1 column in which every value":
+    for words in "Found 2 missing values", "1 constant column", "1 column in which every value":
         assert words in fit.stderr
+
+
+@pytest.mark.parametrize("pattern", HOLES)
+def test_holes_cost_little_and_invent_nothing(pattern, rng):
+    factors = group_factors(240, 2, rng)
+    table = with_holes(planted(factors, 500, [5, 4], rng), pattern, rng)
+    fit = pca(table)
+    assert fit.rank == 2 and distance(fit.scores, factors) < distance(fit.pca_scores, factors) / 3
+    assert fit.row_gain**2 == pytest.approx(np.isfinite(table).mean(1) / np.isfinite(table).mean())
+    assert pca(with_holes(noise("white", 150, 300, rng), pattern, rng)).rank == 0
+
+
+@pytest.mark.parametrize("pattern", [*HOLES[:3], pytest.param("panels", marks=pytest.mark.xfail(
+    strict=True, reason="the errors take holes to be random, and panels add 10-40%"))])
+def test_two_unshrunk_errors_cover_the_truth(pattern, rng):
+    factors = group_factors(240, 2, rng)
+    fit = pca(with_holes(planted(factors, 500, [5, 4], rng), pattern, rng))
+    truth = aligned_truth(fit.unshrunk_scores, fit.unshrunk_sd, factors)
+    assert 0.92 <= np.mean(abs(fit.unshrunk_scores - truth) < 2 * fit.unshrunk_sd) <= 0.98
+
+
+def test_holes_are_mended_alike_in_every_storage_and_order(people, rng):
+    table = with_holes(people.to_numpy(float), "panels", rng)
+    table[5] = np.nan
+    expected = pca(table, "--genotypes")
+    assert expected.rank > 0 and expected.row_gain[5] == 0 and np.isinf(expected.unshrunk_sd[5, 0])
+    scipy.io.mmwrite("sparse.mtx", scipy.sparse.coo_matrix(table))
+    for fit in (pca("sparse.mtx", "--genotypes"), pca(write_plink("packed", table)),
+                pca(table, "--genotypes", ranks=2)):
+        assert fit.scores == pytest.approx(expected.scores, abs=1e-6)
+    assert pca(table[::-1], "--genotypes").scores == pytest.approx(expected.scores[::-1], abs=1e-6)
+
+
+def test_a_component_that_follows_the_missing_share_is_named(rng):
+    shares = rng.uniform(0, 0.5, (200, 1))
+    table = 3 * shares * rng.standard_normal(300) + rng.standard_normal((200, 300))
+    fit = pca(np.where(rng.random(table.shape) < shares, np.nan, table))
+    assert "Component 1 follows the rows' shares of missing values" in fit.stderr
+
+
+@pytest.mark.parametrize("kind, dataset", [
+    ("denoised", "scores"), ("unshrunk", "unshrunk_scores"), ("pca", "pca_scores")])
+def test_a_table_gets_the_kind_of_score_that_is_asked_for(kind, dataset):
+    fit, placed = pca(PEOPLE), project(NEWCOMERS)
+    structpca("pca", PEOPLE, "--scores", kind, "-o", "fitted.csv")
+    structpca("project", "fit.h5", NEWCOMERS, "--scores", kind, "-o", "placed.csv")
+    assert pd.read_csv("fitted.csv", index_col=0).to_numpy() == pytest.approx(fit[dataset])
+    assert pd.read_csv("placed.csv", index_col=0).to_numpy() == pytest.approx(placed[dataset])
 
 
 def test_three_rows_get_plain_pca(rng):
@@ -208,7 +257,7 @@ def test_eigenvec_is_what_plink_writes(people):
 
 @pytest.mark.parametrize("sparse", [False, True])
 def test_ranks_and_threads_give_the_scores_of_one(sparse, rng):
-    rates = np.exp(group_factors(5000, 2, rng) @ rng.normal(0, 0.3, (2, 60)) - 2.3)
+    rates = np.exp(group_factors(5000, 2, rng) @ rng.normal(0, 0.6, (2, 60)) - 2.3)
     table = rng.poisson(rates).astype(float)
     if sparse:
         scipy.io.mmwrite("counts.mtx", scipy.sparse.coo_matrix(table))
@@ -238,6 +287,9 @@ def test_a_table_past_the_memory_is_refused_with_the_figure():
     ("pca t.npy --rank 5 -o f.h5", "rank 5 is outside [1, 4]"),
     ("pca t.npy --rank 0 -o f.h5", "--rank 0 is outside"),
     ("pca t.npy --counts -o f.h5", "negative value"),
+    ("pca t.npy --poisson -o f.h5", "negative value"),
+    ("pca t.npy --poisson --scale -o f.h5", "--poisson goes with none of"),
+    ("pca t.npy --scores best -o f.csv", "none of denoised, unshrunk and pca"),
     ("pca t.npy --genotypes -o f.h5", "no allele counts"),
     ("pca t.npy -o f.npy", "name the file .h5 or .csv or .tsv or .eigenvec"),
     ("pca t.npy -o old.h5", "--overwrite"),
@@ -288,4 +340,4 @@ def test_fitted_rows_keep_their_scores_whichever_allele_is_counted(people):
     counts[0, 60:70] = 1
     placed = project(write_plink("again", counts, alleles=["GA"] * 50 + ["TC"] * 350))
     assert np.array_equal(placed.scores[1:], fit.scores[1:]) and "the 119 from" in placed.stdout
-    assert "other values are placed as new: 1." in placed.stderr
+    assert "but other values: 1." in placed.stderr

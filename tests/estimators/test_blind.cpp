@@ -69,11 +69,12 @@ TEST_CASE("the reflector basis diagonalises a matrix", "[blind]") {
     const double scale = GENERATE(1e-200, 1e200);
     const Matrix matrix = wigner_matrix(n, random) + 5 * Matrix::Identity(n, n);
     double progress = 0;
-    DiagonalObservation observation = diagonalise_matrix(
-        scale * Matrix(matrix.triangularView<Eigen::Lower>()), [&](double share) {
-            CHECK(share > progress);
-            progress = share;
-        });
+    DiagonalObservation observation =
+        diagonalise_matrix(scale * Matrix(matrix.triangularView<Eigen::Lower>()),
+                           {[&](std::string_view, double share) {
+                               CHECK(share > progress);
+                               progress = share;
+                           }});
     CHECK(progress == 1);
     const Vector values = observation.eigenvalues() / scale;
     CHECK((values - symmetric_eigenvalues(matrix)).norm() < 1e-12);

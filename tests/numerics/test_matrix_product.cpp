@@ -1,9 +1,28 @@
 #include <stdexcept>
 
 #include "numerics/matrix_product.hpp"
+#include "numerics/vectors/narrow_product.hpp"
 #include "testing.hpp"
 
 using namespace structpca;
+
+TEMPLATE_TEST_CASE("a narrow product adds the plain one, at every size and in either order",
+                   "[numerics]", float, double) {
+    using Block = MatrixOf<TestType>;
+    for (const Index rows : {1, 3, 8, 17, 64, 123}) {
+        for (const Index columns : {1, 7, 13}) {
+            const Block left = Block::Random(rows, 9);
+            const Block right = Block::Random(9, columns);
+            const Block turned = right.transpose();
+            Block out = Block::Ones(rows + 1, columns);
+            Block expected = out;
+            expected.topRows(rows) += 2 * left.lazyProduct(right);
+            add_narrow_product(out.topRows(rows), left, any_order(right));
+            add_narrow_product(out.topRows(rows), left, any_order(turned).transposed());
+            CHECK(out.isApprox(expected));
+        }
+    }
+}
 
 TEST_CASE("a product is the same however its operands are stored, and stays inside its block") {
     const Index rows = GENERATE(0, 1, 3, 23);

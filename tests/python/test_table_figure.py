@@ -26,6 +26,12 @@ def test_scores_are_drawn_beside_pcas_by_group():
     placed = project(EXAMPLES / "newcomers.csv")
     assert np.array_equal(structpca.plot("new.h5").axes[0].lines[0].get_xydata(),
                           placed.scores[:, :2])
+    panel = structpca.plot("new.h5", scores="unshrunk").axes[0]
+    assert np.array_equal(panel.lines[0].get_xydata(), placed.unshrunk_scores[:, :2])
+    heights = [np.ptp(bar[:, 1]) for bar in panel.collections[1].get_segments()]
+    assert heights == pytest.approx(2 * placed.unshrunk_sd[:, 1])
+    panel = structpca.plot("fit.h5", scores="unshrunk").axes[1]
+    assert np.array_equal(panel.lines[0].get_xydata(), fit.unshrunk_scores[:, :2])
 
 
 @pytest.mark.parametrize("shape, options, panels, words", [

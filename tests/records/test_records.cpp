@@ -5,7 +5,7 @@
 #include <fstream>
 #include <iterator>
 
-#include "analysis/table/projection_arrays.hpp"
+#include "analysis/table/placing/projection_arrays.hpp"
 #include "records/csv.hpp"
 #include "records/estimate_file.hpp"
 #include "records/fit_file.hpp"
@@ -75,7 +75,8 @@ TEST_CASE("A fit comes back from its file, with or without its optional arrays")
         fit.projection.prior_covariances = Matrix{{2, 3}};
     }
     Texts warnings{"One.", "Two."};
-    store_fit(folder.output(OutputFormat::hdf5), "in.bed", two_people(), 7, fit, warnings);
+    store_fit(folder.output(OutputFormat::hdf5), ScoreKind::denoised, "in.bed", two_people(), 7,
+              fit, warnings);
 
     const StoredFit stored = read_stored_fit(folder.path / "out");
     const std::vector<Matrix> written = arrays_of(fit.projection);
@@ -114,12 +115,14 @@ TEST_CASE("Scores are written for a spreadsheet, or in PLINK's units") {
     Contents table = two_people();
     table.text_columns = {{"town", {"Ely, UK", "Rye"}}};
     Texts warnings;
-    store_fit(folder.output(OutputFormat::tsv), "in", table, 0, small_fit(), warnings);
+    store_fit(folder.output(OutputFormat::tsv), ScoreKind::denoised, "in", table, 0, small_fit(),
+              warnings);
     CHECK(folder.text() ==
           "label\t\"town\"\tPC1\n\"Ann Lee\"\t\"Ely, UK\"\t3\n\"'007\"\t\"Rye\"\t-4\n");
     CHECK(warnings.empty());
 
-    store_fit(folder.output(OutputFormat::eigenvec), "in", table, 0, small_fit(), warnings);
+    store_fit(folder.output(OutputFormat::eigenvec), ScoreKind::denoised, "in", table, 0,
+              small_fit(), warnings);
     CHECK(folder.text() == "Ann_Lee Ann_Lee 0.6\n007 007 -0.8\n");
     CHECK(folder.text("beside") == "12.5\n");
     CHECK(warnings.size() == 1);

@@ -1,5 +1,5 @@
 #include "planted_table.hpp"
-#include "table/table_operator.hpp"
+#include "table/holes.hpp"
 #include "table_forms.hpp"
 #include "testing.hpp"
 
@@ -9,7 +9,7 @@ namespace {
 /// One table in every kind of storage, with every transform, and the same written out.
 struct Forms {
     Forms(Index rows, Index columns) : values(two_populations(rows, columns)) {
-        for (Index j = 0; j < columns; j += 1 + j % 2) {
+        for (Index j = 0; j < columns; j += j % 4 == 0 ? 2 : 1) {
             kept.push_back(j);
         }
         const auto count = static_cast<Index>(kept.size());
@@ -33,7 +33,7 @@ struct Forms {
             FloatView{values.rows(), values.cols(), by_rows.data(), values.cols(), 1},
             view_of(sparse), view_of(packed)};
         Transformed table =
-            with_columns(as_logarithms(Transformed(storage_of(views.at(kind))), counts), kept);
+            with_columns(as_counts(Transformed(storage_of(views.at(kind))), counts, true), kept);
         table = centred(filled(table, 2 * means), means);
         return scaled(scaled(table, Side::row, factors.row), Side::column, factors.column);
     }
@@ -83,6 +83,39 @@ TEST_CASE("the members' parts of a product add up to the whole", "[table]") {
         }
         CHECK(sums.isZero(1e-9));
         CHECK(Matrix(gram.triangularView<Eigen::Lower>()).isZero(1e-9));
+    }
+}
+
+TEST_CASE("a mended table has the products of (F14) written out", "[table]") {
+    const Forms forms(GENERATE(23, 301), 61);
+    Transformed values = forms.transformed(GENERATE(0, 2, 3));
+    values.row_factor.setOnes();
+    values.fill = values.centre;
+    const TableOperator table(values);
+    RandomStream random(2);
+    const LowRank fit{normal_matrix(table.rows(), 2, random),
+                      normal_matrix(table.cols(), 2, random)};
+    const Sides<Vector> shares{Vector::LinSpaced(table.rows(), 0.2, 1),
+                               Vector::LinSpaced(table.cols(), 1.5, 0.5)};
+    const Matrix fitted = fit.row * fit.column.transpose();
+    const Matrix seen =
+        (1 - table.times(Side::row, Matrix::Identity(table.cols(), table.cols()), Entries::missing)
+                 .array());
+    REQUIRE(seen.minCoeff() == 0);
+    const Matrix chances = shares.row * shares.column.transpose();
+    const Matrix expected =
+        forms.factors.row.asDiagonal() *
+        Matrix(fitted + seen.cwiseProduct(table.dense() - fitted).cwiseQuotient(chances)) *
+        forms.means.asDiagonal();
+
+    const TableOperator result(mended(values, fit, shares, {forms.factors.row, forms.means}));
+    CHECK(result.dense().isApprox(expected, 1e-11));
+    for (const Side side : both_sides) {
+        const Matrix turned = side == Side::row ? expected : Matrix(expected.transpose());
+        CHECK(result.sums(side, Entries::values).isApprox(turned.rowwise().sum(), 1e-10));
+        CHECK(result.sums(side, Entries::squares).isApprox(turned.rowwise().squaredNorm(), 1e-10));
+        CHECK(Matrix(result.gram(side, {}).selfadjointView<Eigen::Lower>())
+                  .isApprox(turned * turned.transpose(), 1e-10));
     }
 }
 

@@ -22,7 +22,7 @@ using StageListener = std::function<void(std::string_view stage, double done)>;
 using Reserve = std::function<void(double bytes, std::string_view task, std::string_view advice)>;
 
 enum class TableCaveat {
-    missing_values,     ///< Filled with their columns' means.
+    missing_values,     ///< They were met, and are counted.
     constant_columns,   ///< Dropped, with those that hold no value.
     empty_rows,         ///< Rows without a value, or without a count.
     too_small,          ///< Signal cannot be told from noise, so the result is plain PCA.
@@ -38,6 +38,7 @@ enum class TableCaveat {
     follows_depth,      ///< A component follows the rows' total counts.
     unlike_scales,      ///< Some columns vary far more than the others.
     not_counts,         ///< What was taken for counts looks like logarithms.
+    follows_missing,    ///< A component follows the rows' shares of missing values.
 };
 
 /// The kinds of a matrix's warnings, and from `directed` on, of its refusals.

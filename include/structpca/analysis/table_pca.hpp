@@ -40,6 +40,10 @@ struct TablePcaOptions {
     TableProgress progress;
     Team team;
     Reserve reserve{};
+
+    /// The table holds raw counts, and becomes their Pearson residuals. It goes with neither
+    /// `counts` nor a scaling, and allows no missing value.
+    bool poisson = false;
 };
 
 /// All that `project_rows` needs, as plain arrays. F components are used and k reported.
@@ -59,6 +63,29 @@ struct TableProjection {
 
     /// (F + K + 1) x k. The scores are (field, its posterior mean, 1) times this.
     Matrix to_scores;
+
+    // A fit of release 1.1 lacks all that follows.
+
+    bool poisson = false;  ///< A row is first divided by its total.
+    Matrix to_unshrunk{};  ///< (F + 1) x k. The unshrunk scores are (field, 1) times this.
+
+    /// Of a prepared row: what it is centred on, and what evens its noise, with 0 for a dropped
+    /// column.
+    Vector column_offset{};
+    Vector column_weight{};
+
+    /// One number: the variance of such a row's entries at which its field's noise is white. NaN if
+    /// the noise is unknown. If it is empty, every row counts as that noisy.
+    Vector noise_variance{};
+
+    /// A prepared row times `sketch_weights` sums up its noise in a few numbers. By them a row is
+    /// known to be near a fitted one, whose sketch and field are a row of the next two.
+    Matrix sketch_weights{};
+    Matrix row_sketches{};
+    Matrix row_fields{};
+
+    /// columns x (k + 1). Times (scores, 1), it gives the prepared row without noise or holes.
+    Matrix reconstruction{};
 };
 
 /// A `Warning` without its rows and columns.
@@ -74,7 +101,7 @@ struct TablePca {
     Index rank = 0;           ///< k: the number of components below, which may be 0.
     Index detected_rank = 0;  ///< How many stand clear of the noise.
 
-    Matrix scores;    ///< rows x k, centred. Unless `equalised`, of `pca_scores`' variances.
+    Matrix scores;    ///< rows x k, centred. Of `pca_scores`' variances if all rows count alike.
     Matrix score_sd;  ///< Their standard errors; NaN if the table is `too_small`.
     Matrix loadings;  ///< columns x k, of unit norm.
     Matrix pca_scores;
@@ -85,15 +112,15 @@ struct TablePca {
     Vector pca_reliability;
 
     Vector singular_values;  ///< All min(rows, columns) of the prepared table.
-    Vector rank_values;      ///< Those that the rank rule saw: the same unless noise is uneven.
-    double noise_edge = 0;   ///< Where noise ends among `rank_values`; NaN if `too_small`.
+    Vector rank_values;  ///< Those that the rank rule saw: those of the reweighted table, if any.
+    double noise_edge = 0;  ///< Where noise ends among `rank_values`; NaN if `too_small`.
 
     /// What the scores explain of held-out columns beyond PCA, as a share of what PCA explains.
     double held_out_gain = 0;
     double held_out_gain_error = 0;
     int iterations = 0;      ///< Behind `scores`; 0 where they are not denoised.
     double step = 0;         ///< How far they go from PCA to that iterate: 0, 1/2 or 1.
-    bool equalised = false;  ///< Whether they come from the reweighted table.
+    bool equalised = false;  ///< Whether the noise was uneven, and was made even.
 
     Index missing_values = 0;
     Index dropped_columns = 0;
@@ -101,6 +128,13 @@ struct TablePca {
 
     TableProjection projection;  ///< Also holds the columns' means and scales.
     std::vector<Warning> doubts{};
+
+    /// Each row's scores without the pull towards the other rows, in the units of `scores`, and
+    /// their standard errors. They are the ones for a question about a single row.
+    Matrix unshrunk_scores{};
+    Matrix unshrunk_sd{};
+
+    Vector row_gain{};  ///< How precisely each row is measured; their mean square is 1.
 };
 
 /// The bytes that `table_pca` allocates for such a table, with up to 12 components if the rank is
@@ -143,6 +177,9 @@ struct FittedRows {
     Matrix scores;
     Matrix pca_scores;
     Matrix pca_loadings;
+    Matrix score_sd{};  ///< These may be left empty.
+    Matrix unshrunk_scores{};
+    Matrix unshrunk_sd{};
 };
 
 struct ProjectedRows {
@@ -153,12 +190,21 @@ struct ProjectedRows {
     std::vector<Index> fitted_row;
 
     std::vector<Warning> doubts{};
+
+    /// As in `TablePca`. All three are empty for a fit of release 1.1.
+    Matrix score_sd{};
+    Matrix unshrunk_scores{};
+    Matrix unshrunk_sd{};
+
+    /// Plain projection, which leaves new rows too near the origin. Empty without `FittedRows`.
+    Matrix pca_scores{};
 };
 
 /// Places new rows. Plain projection leaves these nearer the origin than the fitted rows, and more
 /// so where values are missing; both are undone. A row that was in the fit has no shrinkage to
-/// undo: it gets its fitted scores if `known` is given, and otherwise lands too far out. Throws
-/// std::invalid_argument for an infinite value, a negative count, or arguments that do not agree.
+/// undo: it gets its fitted scores if `known` is given, and otherwise lands too far out. A row
+/// close to it gets nearly those scores. Throws std::invalid_argument for an infinite value, a
+/// negative count, or arguments that do not agree.
 ProjectedRows project_rows(const TableProjection& projection, const TableView& table,
                            const ColumnMatch& match = {}, const FittedRows& known = {});
 

@@ -22,7 +22,7 @@ constexpr Index few_entries = 5;
 constexpr Index run_one_in = 50;
 constexpr Index least_entries_to_be_local = 100;
 
-/// A component is named if a cubic in the logarithm of the rows' totals explains most of it.
+/// A component is named if a cubic in the rows' log totals, or missing shares, explains most of it.
 constexpr double least_depth_share = 0.5;
 
 /// Under this many eigenvalues, the rank rule looks for at most 12 components, and fits its edge to
@@ -114,8 +114,8 @@ void warn_of_local_component(Index c, TablePca& result) {
     }
 }
 
-void warn_of_depth(const Vector& totals, Index real, TablePca& result) {
-    Vector depth = totals.array().log1p();
+void warn_of_following(Vector depth, TableCaveat caveat, std::string_view name, Index real,
+                       TablePca& result) {
     depth.array() -= depth.mean();
     if (depth.norm() < 1e-6) {
         return;
@@ -130,10 +130,10 @@ void warn_of_depth(const Vector& totals, Index real, TablePca& result) {
         const Vector score = result.scores.col(c).normalized();
         if (const double share = product(powers.transpose(), score).squaredNorm();
             share > least_depth_share) {
-            add_warning(result, TableCaveat::follows_depth,
-                        fmt::format("Component {} follows the rows' total counts, which explain "
+            add_warning(result, caveat,
+                        fmt::format("Component {} follows the rows' {}, which explain "
                                     "{:.0f}% of it.",
-                                    c + 1, 100 * share));
+                                    c + 1, name, 100 * share));
         }
     }
 }
@@ -216,7 +216,7 @@ void warn_of_scales(const StandardTable& standard, TablePca& result) {
 }
 
 void warn_of_gain(TablePca& result) {
-    if (result.iterations == 0 && !result.equalised) {
+    if (result.iterations == 0 && (result.row_gain.array() == 1).all()) {
         add_warning(result, TableCaveat::no_gain,
                     "Nothing is gained over PCA on held-out columns, so the scores are PCA's.");
     } else if (result.held_out_gain < 2 * result.held_out_gain_error) {
@@ -242,17 +242,21 @@ std::optional<Warning> warning_of_logarithms(const TableOperator& counts) {
 }
 
 void warn_of_input(const StandardTable& standard, const TablePcaOptions& options,
-                   TablePca& result) {
+                   const NoiseFindings& noise, TablePca& result) {
     const TableOperator& table = standard.table;
-    if (const auto warning = options.counts ? warning_of_logarithms(table) : std::nullopt) {
+    if (const auto warning =
+            options.counts || options.poisson ? warning_of_logarithms(table) : std::nullopt) {
         result.doubts.push_back(*warning);
     }
     warn_of_scales(standard, result);
     const Index filled = standard.missing_values - standard.empty_columns * table.rows();
     if (filled > 0) {
-        add_warning(
-            result, TableCaveat::missing_values,
-            fmt::format("Filled {} with the column's mean.", so_many(filled, "missing value")));
+        add_warning(result, TableCaveat::missing_values,
+                    fmt::format(fmt::runtime(noise.holes_weighed
+                                                 ? "Found {}: each row counts by the share that it "
+                                                   "has, and only plain PCA fills them with means."
+                                                 : "Filled {} with the column's mean."),
+                                so_many(filled, "missing value")));
     }
     const Index constant = result.dropped_columns - standard.empty_columns;
     if (constant > 0) {
@@ -285,9 +289,8 @@ void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise,
         add_warning(
             result, TableCaveat::uneven_noise,
             fmt::format("The noise looks uneven, up to {:.3g} times the mean variance in a row and "
-                        "{:.3g} times in a column. The rank {} from the equalised table.",
-                        variances->row.maxCoeff(), variances->column.maxCoeff(),
-                        result.equalised ? "and the scores come" : "comes"));
+                        "{:.3g} times in a column. Both were made even.",
+                        variances->row.maxCoeff(), variances->column.maxCoeff()));
     }
     warn_of_rank(noise.capped, result);
     if (result.rank > 0) {
@@ -298,7 +301,12 @@ void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise,
         warn_of_local_component(c, result);
     }
     if (standard.row_totals.size() > 0) {
-        warn_of_depth(standard.row_totals, real, result);
+        warn_of_following(standard.row_totals.array().log1p(), TableCaveat::follows_depth,
+                          "total counts", real, result);
+    }
+    if (standard.seen.row.size() > 0) {
+        warn_of_following(standard.seen.row, TableCaveat::follows_missing,
+                          "shares of missing values", real, result);
     }
 }
 

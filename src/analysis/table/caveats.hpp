@@ -9,10 +9,12 @@ namespace structpca {
 struct NoiseFindings {
     bool capped = false;                     ///< The rank rule's.
     std::optional<Sides<Vector>> variances;  ///< Where the noise is uneven.
+    bool holes_weighed = false;              ///< Or else they were filled with means.
 };
 
 /// Adds the warnings on the table's values, and on what was filled or dropped.
-void warn_of_input(const StandardTable& standard, const TablePcaOptions& options, TablePca& result);
+void warn_of_input(const StandardTable& standard, const TablePcaOptions& options,
+                   const NoiseFindings& noise, TablePca& result);
 
 /// Adds the warnings on a finished result.
 void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result);

@@ -1,37 +1,32 @@
 #pragma once
 
+#include "analysis/table/even_table.hpp"
 #include "estimators/factors/guard.hpp"
-#include "structpca/analysis/table_pca.hpp"
-#include "table/table_operator.hpp"
 
-/// From the factors of the table that was iterated on, to the components in the user's units.
+/// From the factors of an even table to the components in the user's units. Arrays over columns
+/// have those of the prepared table.
 namespace structpca {
 
-/// k components of one prepared table, each on a scale of its own.
-struct TableComponents {
-    Sides<Matrix> vectors;
-    Matrix row_variances;  ///< The mean squared error of each entry of `vectors.row`.
-    Vector reliability;
-    Vector pca_reliability;
+/// Fills in PCA's scores and loadings, for `result.rank` components.
+void report_plain_pca(Spectrum& plain, TablePca& result);
 
-    /// Takes a row of that table to its entries of `vectors.row`. It has no means and scales.
-    TableProjection projection;
-};
+/// Fills in all the other components' arrays from the even table's singular vectors. The first
+/// `real` count as signal, of unknown reliability, and the rest as noise.
+void report_singular_components(const EvenTable& even, Index real, TablePca& result);
 
-/// The first singular vectors, with nothing known of their errors.
-TableComponents singular_components(Spectrum& svd, Index rank);
+/// Then replaces the first `count` components by the candidate's.
+void adopt_candidate(const EvenTable& even, const Factors& factors, Candidate candidate,
+                     Index count, Index real, TablePca& result);
 
-/// Replaces the leading components by the candidate's, and takes the others for noise. With
-/// `linear`, new rows are placed without the prior.
-void adopt_candidate(const Factors& factors, Candidate candidate, bool linear,
-                     TableComponents& components);
+/// Then centres the scores and gives them the sizes of the singular values.
+void finish_components(TablePca& result);
 
-/// Fills in the scores and all that goes with them, in the units of `result.pca_scores`.
-void report_components(TableComponents components, const TableOperator& table, TablePca& result);
+/// Weighing the rows by their noise turns the components into each other. This turns the first
+/// `real` back to their principal axes with every row counting alike.
+void turn_to_principal_axes(const EvenTable& even, const Vector& row_variances, Index real,
+                            TablePca& result);
 
-/// The same for the components of an equalised table, with these singular values. Those that were
-/// detected are turned to their principal axes in the units of `table`.
-void report_equalised(TableComponents components, const Vector& singular_values,
-                      const TableOperator& even, const TableOperator& table, TablePca& result);
+/// Keeps the first `rank` components, and gives each the sign of PCA's.
+void keep_components(Index rank, TablePca& result);
 
 }  // namespace structpca

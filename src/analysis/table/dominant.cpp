@@ -100,24 +100,36 @@ void prepend_dominant(const DominantSplit& split, Index count, TablePca& rest) {
     const Vector values = split.scores.colwise().norm();
     // A new row loses its dominant part first, and a column that was emptied had no weight.
     TableProjection& projection = rest.projection;
-    for (Matrix* weights : {&projection.weights, &rest.loadings, &rest.pca_loadings}) {
+    for (Matrix* weights :
+         {&projection.weights, &projection.sketch_weights, &rest.loadings, &rest.pca_loadings}) {
         add_product(*weights, split.loadings, product(split.loadings.transpose(), *weights), -1);
     }
     const Index fields = projection.weights.cols();
-    const Index later = projection.to_scores.rows() - fields;
+    // The fields' noise is white, and these components' is at most the edge's.
+    const double noise = rest.noise_edge / std::sqrt(static_cast<double>(scores.rows()));
+    const double unit = std::isnan(noise) ? 1 : noise;
     projection.weights.conservativeResize(Eigen::NoChange, fields + count);
-    projection.weights.rightCols(count) = loadings;
-    Matrix to_scores = Matrix::Zero(fields + count + later, count + rest.rank);
-    to_scores.topRightCorner(fields, rest.rank) = projection.to_scores.topRows(fields);
-    to_scores.block(fields, 0, count, count).setIdentity();
-    to_scores.bottomRightCorner(later, rest.rank) = projection.to_scores.bottomRows(later);
-    projection.to_scores.swap(to_scores);
+    projection.weights.rightCols(count) = loadings / unit;
+    for (Matrix* map : {&projection.to_scores, &projection.to_unshrunk}) {
+        const Index later = map->rows() - fields;
+        Matrix wider = Matrix::Zero(fields + count + later, count + rest.rank);
+        wider.topRightCorner(fields, rest.rank) = map->topRows(fields);
+        wider.block(fields, 0, count, count).diagonal().fill(unit);
+        wider.bottomRightCorner(later, rest.rank) = map->bottomRows(later);
+        map->swap(wider);
+    }
+    prepend_columns(loadings, projection.reconstruction);
+    if (!std::isnan(noise)) {
+        // A new row's own noise is lost in the rounding of its sum of squares.
+        projection.noise_variance = Vector();
+    }
 
-    const auto rows = static_cast<double>(scores.rows());
-    const double noise = rest.noise_edge / std::sqrt(rows);
-    prepend_columns(scores, rest.scores);
-    prepend_columns(scores, rest.pca_scores);
-    prepend_columns(Matrix::Constant(scores.rows(), count, noise), rest.score_sd);
+    for (Matrix* own : {&rest.scores, &rest.unshrunk_scores, &rest.pca_scores}) {
+        prepend_columns(scores, *own);
+    }
+    for (Matrix* errors : {&rest.score_sd, &rest.unshrunk_sd}) {
+        prepend_columns(Matrix::Constant(scores.rows(), count, noise), *errors);
+    }
     prepend_columns(loadings, rest.loadings);
     prepend_columns(loadings, rest.pca_loadings);
     const Vector shares = 1 - (rest.noise_edge / values.head(count).array()).square();

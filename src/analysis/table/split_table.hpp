@@ -19,6 +19,7 @@ class SplitTable {
 
     const TableOperator& table() const { return table_; }
     const TableOperator& held_out() const { return held_out_; }
+    const std::vector<Index>& kept() const { return kept_; }  ///< The trial's columns.
     Spectrum& whole() { return spectrum_->whole(); }
     Spectrum& trial() { return spectrum_->trial(); }
     Matrix trial_span(Index leading) { return spectrum_->trial_span(leading); }
@@ -27,6 +28,7 @@ class SplitTable {
     TableOperator table_;
     TableOperator training_;
     TableOperator held_out_;
+    std::vector<Index> kept_;
     std::unique_ptr<SplitSpectrum> spectrum_;
 };
 

@@ -32,6 +32,34 @@ double scale_of_column(ColumnScaling scaling, double mean, double variance, Inde
     return std::sqrt(mean * (1 - mean / 2));
 }
 
+/// With e = row total times column total over the whole, (x - e) / sqrt(e) is a row's shares,
+/// centred and scaled, times the root of its total.
+void take_residuals(StandardTable& standard) {
+    TableOperator& table = standard.table;
+    if (standard.missing_values > 0) {
+        throw std::invalid_argument(
+            "it has missing values, and Pearson residuals need every count");
+    }
+    Vector shares = table.sums(Side::column, Entries::values);
+    const Vector& totals = standard.row_totals = take_as_counts(table, false);
+    standard.empty_rows = (totals.array() == 0).count();
+    std::vector<Index> counted;
+    for (Index j = 0; j < shares.size(); ++j) {
+        if (shares[j] > 0) {
+            counted.push_back(j);
+        }
+    }
+    if (counted.size() < 2 || totals.size() - standard.empty_rows < 2) {
+        throw std::invalid_argument("Pearson residuals need counts in two rows and two columns");
+    }
+    shares /= totals.sum();
+    standard.gains = (totals / totals.mean()).cwiseSqrt();
+    Transformed values = with_columns(centred(filled(table.values(), shares), shares), counted);
+    values = scaled(values, Side::column, (totals.mean() / shares(counted).array()).sqrt());
+    table = table.with(scaled(values, Side::row, standard.gains));
+    standard.column_squares = table.sums(Side::column, Entries::squares);
+}
+
 }  // namespace
 
 void require_finite_columns(const TableOperator& table, const Vector& by_column) {
@@ -44,7 +72,7 @@ void require_finite_columns(const TableOperator& table, const Vector& by_column)
     }
 }
 
-Vector take_as_counts(TableOperator& table) {
+Vector take_as_counts(TableOperator& table, bool logarithms, double whole) {
     Index column = 0;
     if (table.sums(Side::column, Entries::negative).maxCoeff(&column) > 0) {
         throw std::invalid_argument(
@@ -55,26 +83,26 @@ Vector take_as_counts(TableOperator& table) {
     if (!totals.allFinite()) {
         require_finite_columns(table, table.sums(Side::column, Entries::squares));
     }
-    table = table.with(as_logarithms(
-        table.values(), (totals.array() > 0).select(counts_per_row / totals.array(), 0)));
+    const Vector factors =
+        (totals.array() > 0).select((logarithms ? counts_per_row : whole) / totals.array(), 0);
+    table = table.with(as_counts(table.values(), factors, logarithms));
     return totals;
 }
 
 StandardTable standardise(const TableView& view, const TablePcaOptions& options) {
-    StandardTable standard{TableOperator(Transformed(storage_of(view)), options.team), {}, {}, {}};
+    StandardTable standard{TableOperator(Transformed(storage_of(view)), options.team), {}, {}};
     TableOperator& table = standard.table;
     const auto rows = static_cast<double>(table.rows());
     const Vector missing = table.sums(Side::column, Entries::missing);
-    standard.missing_shares = missing / rows;
     standard.missing_values = std::llround(missing.sum());
     standard.empty_columns = (missing.array() == rows).count();
+    if (options.poisson) {
+        take_residuals(standard);
+        return standard;
+    }
     if (options.counts) {
-        standard.row_totals = take_as_counts(table);
+        standard.row_totals = take_as_counts(table, true);
         standard.empty_rows = (standard.row_totals.array() == 0).count();
-    } else if (standard.missing_values > 0) {
-        standard.empty_rows =
-            (table.sums(Side::row, Entries::missing).array() == static_cast<double>(table.cols()))
-                .count();
     }
 
     const Vector means =
@@ -110,6 +138,13 @@ StandardTable standardise(const TableView& view, const TablePcaOptions& options)
     table = table.with(with_columns(scaled(values, Side::column, factors), varying));
     standard.column_squares =
         table.values().from_stored_columns(squares.cwiseProduct(factors.cwiseAbs2()));
+    if (const Vector holes = table.values().from_stored_columns(missing); holes.sum() > 0) {
+        standard.seen = {
+            1 - table.sums(Side::row, Entries::missing).array() / static_cast<double>(table.cols()),
+            1 - holes.array() / rows};
+        standard.empty_rows =
+            std::max(standard.empty_rows, (standard.seen.row.array() == 0).count());
+    }
     return standard;
 }
 

@@ -11,7 +11,8 @@ struct StandardTable {
 
     Vector column_squares;  ///< The sum of squares of each of its columns.
     Vector row_totals;      ///< Empty unless the entries are counts.
-    Vector missing_shares;  ///< Of each of the source's columns.
+    Sides<Vector> seen{};  ///< The share of each of its rows and columns that is; empty if all are.
+    Vector gains{};  ///< What its rows were multiplied by; empty unless for Pearson residuals.
     Index missing_values = 0;
     Index empty_columns = 0;  ///< Of the dropped ones, those that hold no value.
     Index empty_rows = 0;
@@ -20,9 +21,10 @@ struct StandardTable {
 /// Throws std::invalid_argument for an infinite value, and if no column varies.
 StandardTable standardise(const TableView& view, const TablePcaOptions& options);
 
-/// Makes a table that is still as its source show ln(1 + 10^4 count / row total), and returns the
-/// totals. Throws std::invalid_argument for a negative count.
-Vector take_as_counts(TableOperator& table);
+/// Makes a table that is still as it is stored show ln(1 + 10^4 count / row total), or without
+/// `logarithms` the counts' shares of `whole`. Returns the totals. Throws std::invalid_argument for
+/// a negative count.
+Vector take_as_counts(TableOperator& table, bool logarithms, double whole = 1);
 
 /// `by_column` holds a sum for each of the table's columns. Throws std::invalid_argument, naming
 /// the column, if one is not finite.

@@ -1,4 +1,4 @@
-#include "analysis/table/projection_arrays.hpp"
+#include "analysis/table/placing/projection_arrays.hpp"
 
 namespace structpca {
 
@@ -18,11 +18,17 @@ Record record_of(const TablePca& findings) {
                          {"step", findings.step},
                          {"equalised", std::int64_t{findings.equalised ? 1 : 0}},
                          {"counts", std::int64_t{projection.counts ? 1 : 0}},
+                         {"poisson", std::int64_t{projection.poisson ? 1 : 0}},
                          {"missing_values", std::int64_t{findings.missing_values}},
                          {"dropped_columns", std::int64_t{findings.dropped_columns}},
                          {"warnings", warnings}};
     record.add("scores", {"row", "pc"}, findings.scores);
     record.add("score_sd", {"row", "pc"}, findings.score_sd);
+    if (findings.row_gain.size() > 0) {
+        record.add("unshrunk_scores", {"row", "pc"}, findings.unshrunk_scores);
+        record.add("unshrunk_sd", {"row", "pc"}, findings.unshrunk_sd);
+        record.add("row_gain", {"row"}, findings.row_gain);
+    }
     record.add("pca_scores", {"row", "pc"}, findings.pca_scores);
     record.add("loadings", {"column", "pc"}, findings.loadings);
     record.add("pca_loadings", {"column", "pc"}, findings.pca_loadings);

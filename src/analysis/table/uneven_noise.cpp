@@ -12,7 +12,7 @@ namespace {
 
 /// Only noisy rows invent components. A very quiet one is mostly a few counts or a few observed
 /// values, which would do so themselves if they were blown up.
-constexpr double least_share_of_median_variance = 0.25;
+constexpr Sides<double> least_share_of_median_variance{0.1, 0.25};
 
 /// A residual is a difference of sums of squares, and this keeps eight of their digits.
 constexpr double least_share_left = 1e-4;
@@ -28,6 +28,7 @@ struct SmoothFit {
     /// keeps its whole variance as noise.
     Sides<Vector> inflation;
     Vector removed;  ///< sigma^2 less the residual's squared singular value.
+    Sides<Vector> expected{};
 };
 
 SmoothFit fit_smoothly(Spectrum& svd) {
@@ -50,12 +51,16 @@ SmoothFit fit_smoothly(Spectrum& svd) {
 }
 
 /// Leave-one-out residuals, kept between a floor and the sums of squares that they are part of.
-Vector relative_variances(const Vector& residuals, const Vector& inflation, const Vector& squares) {
-    Vector variances = residuals.cwiseProduct(inflation).cwiseMin(squares);
+Vector relative_variances(const Vector& residuals, const Vector& squares, const SmoothFit& fit,
+                          Side side) {
+    Vector variances = residuals.cwiseProduct(fit.inflation[side])
+                           .cwiseMin(squares)
+                           .cwiseQuotient(fit.expected[side]);
     Vector sorted = variances;
     std::nth_element(sorted.begin(), sorted.begin() + sorted.size() / 2, sorted.end());
-    variances = variances.cwiseMax(std::max(
-        least_share_of_median_variance * sorted[sorted.size() / 2], 1e-12 * squares.maxCoeff()));
+    variances = variances.cwiseMax(
+        std::max(least_share_of_median_variance[side] * sorted[sorted.size() / 2],
+                 1e-12 * squares.maxCoeff()));
     return variances / variances.mean();
 }
 
@@ -71,8 +76,8 @@ Vector reweighted_variances(const TableOperator& table, const SmoothFit& fit, Si
     Matrix change = product(fitted, overlaps);
     change -= 2 * table.times(side, weighted);
     const Vector squares = table.times(side, weights, Entries::squares);
-    return relative_variances(squares + change.cwiseProduct(fitted).rowwise().sum(),
-                              fit.inflation[side], squares);
+    return relative_variances(squares + change.cwiseProduct(fitted).rowwise().sum(), squares, fit,
+                              side);
 }
 
 /// Among n rows of p entries, one of variance over 1 + sqrt(n / p) is an outlier of the spectrum,
@@ -86,33 +91,37 @@ bool could_invent_components(const Vector& variances, Index entries) {
 
 }  // namespace
 
-std::optional<Sides<Vector>> find_uneven_noise(SplitTable& split, const Vector& column_squares) {
+std::optional<Sides<Vector>> find_uneven_noise(SplitTable& split, const Sides<Vector>& expected) {
     const TableOperator& table = split.table();
-    const SmoothFit fit = fit_smoothly(split.whole());
-    const auto unweighted = [&](const Vector& squares, const Matrix& vectors,
-                                const Vector& inflation) {
-        return relative_variances(squares - product(vectors.cwiseAbs2(), fit.removed), inflation,
-                                  squares);
-    };
-    Sides<Vector> variances{
-        unweighted(table.sums(Side::row, Entries::squares), fit.vectors.row, fit.inflation.row),
-        unweighted(column_squares, fit.vectors.column, fit.inflation.column)};
+    SmoothFit fit = fit_smoothly(split.whole());
+    fit.expected = expected;
+    Sides<Vector> variances;
+    for (const Side side : both_sides) {
+        const Vector squares = table.sums(side, Entries::squares);
+        variances[side] = relative_variances(
+            squares - product(fit.vectors[side].cwiseAbs2(), fit.removed), squares, fit, side);
+    }
     if (!could_invent_components(variances.row, table.cols()) &&
         !could_invent_components(variances.column, table.rows())) {
         return std::nullopt;
     }
     // Unweighted, a few loud columns would decide each row's variance, and loud rows each column's.
-    variances.row = reweighted_variances(table, fit, Side::row, variances.column);
-    variances.column = reweighted_variances(table, fit, Side::column, variances.row);
+    // A side that proves even is left alone, since its weights would be sampling error.
+    bool uneven = false;
+    for (const Side side : {Side::row, Side::column, Side::row}) {
+        variances[side] = reweighted_variances(table, fit, side, variances[opposite(side)]);
+    }
+    for (const Side side : both_sides) {
+        if (could_invent_components(variances[side], table.size(opposite(side)))) {
+            uneven = true;
+        } else {
+            variances[side].setOnes();
+        }
+    }
+    if (!uneven) {
+        return std::nullopt;
+    }
     return variances;
-}
-
-TableOperator equalised(const TableOperator& table, const Sides<Vector>& variances) {
-    // Under the old means, the noise of loud rows would be a component shared by the quiet ones.
-    const Vector weights = variances.row.cwiseInverse();
-    Transformed even = centred(table.values(), table.times(Side::column, weights / weights.sum()));
-    even = scaled(std::move(even), Side::row, weights.cwiseSqrt());
-    return table.with(scaled(std::move(even), Side::column, variances.column.array().rsqrt()));
 }
 
 }  // namespace structpca

@@ -26,6 +26,8 @@ Command describe_pca() {
         {{"rank", "K", "how many components (default: all that stand clear of the noise)"},
          {"scale", "", "bring each column to variance 1"},
          {"counts", "", "first take ln(1 + 10000 count / row total), as for cells by genes"},
+         {"poisson", "",
+          "the table holds raw counts: take Pearson residuals, and weigh each row by its total"},
          {"genotypes", "", "scale a table of 0, 1 and 2 as PLINK does; genotype files always are"},
          {"no-equalise", "", "never reweight rows and columns of unequal noise"},
          {"seed", "N", "chooses the held-out columns and the starts of the prior (default: 0)"},
@@ -50,6 +52,7 @@ Command describe_pca() {
 struct PcaRun {
     std::string input;
     Destination output;
+    ScoreKind scores = ScoreKind::denoised;
     Contents table;
     TablePcaOptions options;
     std::string threads_advice;
@@ -80,6 +83,11 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     if (line.has("genotypes") && (line.has("scale") || options.counts)) {
         throw InputError("--genotypes goes with neither --scale nor --counts");
     }
+    options.poisson = line.has("poisson");
+    if (options.poisson && (line.has("scale") || options.counts || line.has("genotypes"))) {
+        throw InputError("--poisson goes with none of --scale, --counts and --genotypes");
+    }
+    run.scores = score_kind(line);
     const auto threads =
         static_cast<int>(line.integer("threads", 1, 4096).value_or(omp_get_max_threads()));
     use_threads(threads);
@@ -94,8 +102,9 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     run.table = read_table_file(run.input, line);
     const bool genotypes = line.has("genotypes") || !run.table.counted_alleles.empty() ||
                            std::holds_alternative<PackedGenotypes>(run.table.values);
-    if (genotypes && options.counts) {
-        throw InputError(fmt::format("{} holds genotypes; leave out --counts", run.input));
+    if (genotypes && (options.counts || options.poisson)) {
+        throw InputError(fmt::format("{} holds genotypes; leave out --{}", run.input,
+                                     options.counts ? "counts" : "poisson"));
     }
     options.scaling = line.has("scale") ? ColumnScaling::unit_variance
                       : genotypes       ? ColumnScaling::binomial
@@ -126,7 +135,7 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
     for (const Warning& warning : findings.doubts) {
         warnings.push_back(with_remedy(warning, run.table.row_labels, run.table.column_labels));
     }
-    store_fit(run.output, run.input, run.table, run.options.seed, findings, warnings);
+    store_fit(run.output, run.scores, run.input, run.table, run.options.seed, findings, warnings);
     report_table_pca(run.input, run.options, findings);
     std::fflush(stdout);
     for (const std::string& warning : warnings) {

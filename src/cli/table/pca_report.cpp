@@ -20,6 +20,9 @@ bool has_caveat(const TablePca& findings, TableCaveat caveat) {
 }
 
 std::string preparation_text(const TablePcaOptions& options) {
+    if (options.poisson) {
+        return "Pearson residuals of counts";
+    }
     const char* scaling = options.scaling == ColumnScaling::unit_variance ? ", of variance 1"
                           : options.scaling == ColumnScaling::binomial ? ", scaled as allele counts"
                                                                        : ", not scaled";
@@ -45,7 +48,7 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
 }
 
 std::string gain_text(const TablePca& findings) {
-    if (findings.iterations == 0 && !findings.equalised) {
+    if (findings.iterations == 0 && (findings.row_gain.array() == 1).all()) {
         return "none: the scores are PCA's";
     }
     return fmt::format(
@@ -73,6 +76,8 @@ void report_table_pca(const std::string& input, const TablePcaOptions& options,
         return;
     }
     print_table_fact("gain", gain_text(findings));
+    print_table_fact("scores",
+                     "denoised for groups and covariates; unshrunk for a question about one row");
     constexpr std::string_view row = "{:>9}{:>20}{:>13}{:>19}\n";
     fmt::print("\n");
     fmt::print(row, "component", "variance explained", "reliability", "PCA's reliability");

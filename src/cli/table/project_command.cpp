@@ -47,11 +47,10 @@ void note_doubtful_rows(const StoredFit& fit, const TableFacts& table, const Pro
         changed += placed.fitted_row[row] < 0 && fitted.contains(table.row_labels[row]) ? 1 : 0;
     }
     if (changed > 0) {
-        notes.push_back(
-            fmt::format("Rows with a fitted row's label but other values are placed as new: {}. "
-                        "Any that was in "
-                        "the fit lands too far from the origin.",
-                        changed));
+        notes.push_back(fmt::format(
+            "Rows with a fitted row's label but other values: {}. Any that was in the fit, and has "
+            "changed much, lands too far from the origin.",
+            changed));
     }
 }
 
@@ -73,10 +72,16 @@ ExitStatus project_command(const Arguments& arguments) {
         throw InputError(
             fmt::format("{} has no component to project on; fit again with --rank", fit.path));
     }
+    const ScoreKind kind = score_kind(*line);
+    if (kind == ScoreKind::unshrunk && fit.projection.to_unshrunk.size() == 0) {
+        throw InputError(
+            fmt::format("{} is from release 1.1, and has no unshrunk scores; fit again", fit.path));
+    }
     const Contents table = read_table_file(input, *line);
     const auto [rows, columns] = shape_of(view_of(table.values));
-    require_memory(64.0 * static_cast<double>((rows + columns) * fit.projection.weights.cols()),
-                   fmt::format("placing {}", counted(rows, "row")));
+    require_memory(
+        64.0 * static_cast<double>((rows + columns) * (fit.projection.weights.cols() + 32)),
+        fmt::format("placing {}", counted(rows, "row")));
 
     std::vector<std::string> notes = table.notes;
     ProjectedRows placed;
@@ -92,7 +97,7 @@ ExitStatus project_command(const Arguments& arguments) {
     }
     note_doubtful_rows(fit, table, placed, notes);
 
-    store_placed_rows(output, input, table, fit, placed, notes);
+    store_placed_rows(output, kind, input, table, fit, placed, notes);
     const Index known = rows - std::count(placed.fitted_row.begin(), placed.fitted_row.end(), -1);
     fmt::print("placed {} on {}{}\n", counted(rows, "row"),
                counted(placed.scores.cols(), "component"),

@@ -40,6 +40,8 @@ std::vector<Option> table_file_options() {
              "where to write: HDF5; the scores alone if the name ends in .csv or .tsv; PLINK's "
              "files if it ends in .eigenvec"},
             {"overwrite", "", "replace that file if it exists"},
+            {"scores", "KIND",
+             "which scores a table or PLINK's files get: denoised (default), unshrunk or pca"},
             {"transpose", "", "the table's samples are its columns"},
             {"all-chromosomes", "", "keep the markers on X, Y and MT"}};
 }
@@ -50,6 +52,16 @@ Contents read_table_file(const std::string& location, const CommandLine& line) {
         transpose_table(table, location);
     }
     return table;
+}
+
+ScoreKind score_kind(const CommandLine& line) {
+    const std::string name = line.text("scores").value_or("denoised");
+    if (name != "denoised" && name != "unshrunk" && name != "pca") {
+        throw InputError(fmt::format("--scores {} is none of denoised, unshrunk and pca", name));
+    }
+    return name == "denoised" ? ScoreKind::denoised
+           : name == "pca"    ? ScoreKind::pca
+                              : ScoreKind::unshrunk;
 }
 
 Destination new_scores_output(const CommandLine& line) {

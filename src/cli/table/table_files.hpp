@@ -5,7 +5,7 @@
 
 #include "cli/options.hpp"
 #include "cli/output_names.hpp"
-#include "io/formats/table.hpp"
+#include "records/fit_file.hpp"
 
 /// The options that `pca` and `project` share.
 namespace structpca {
@@ -15,6 +15,9 @@ std::vector<Option> table_file_options();
 
 /// With samples in rows, as those options ask.
 Contents read_table_file(const std::string& location, const CommandLine& line);
+
+/// From --scores.
+ScoreKind score_kind(const CommandLine& line);
 
 /// `new_output`, with the formats that scores have.
 Destination new_scores_output(const CommandLine& line);

@@ -24,6 +24,7 @@ struct FactorMessage {
 struct FactorSide {
     const SideLaw& law;
     const Matrix& top;
+    const Vector& gains;
     FactorMessage message{Matrix(), Matrix::Zero(top.cols(), top.cols())};
 
     /// The linear step's result: M, and the mean covariance C of its rows.
@@ -105,19 +106,20 @@ FactorField form_field(const FactorSide& side) {
     return field;
 }
 
-FactorIterate denoise_field(const FactorField& field, const RandomStream& random,
-                            const Team& team) {
+FactorIterate denoise_field(const FactorField& field, const Vector& gains,
+                            const RandomStream& random, const Team& team, bool with_variances) {
     const Matrix whitening = raised_power(field.precision, least_field_precision, -0.5);
     const Matrix rows = product(field.values, whitening);
-    MixturePrior prior = learn_mixture_prior(rows, random, team);
-    FactorPosterior posterior = mixture_posterior(prior, rows, whitening, team);
-    return {std::move(posterior), std::move(prior), whitening};
+    MixturePrior prior = learn_mixture_prior(rows, random, team, gains);
+    FactorPosterior posterior =
+        mixture_posterior(prior, rows, whitening, team, gains, with_variances);
+    return {std::move(posterior), std::move(prior), whitening, product(rows, whitening)};
 }
 
 /// (F8): what the denoiser knows beyond the field and a Gaussian prior. Its gain is measured on
 /// the top singular vectors, because the nominal one makes the iteration diverge on real tables.
 FactorMessage form_factor_message(const FactorSide& side, const FactorField& field,
-                                  const FactorPosterior& posterior) {
+                                  const FactorPosterior& posterior, bool centred) {
     const Index components = field.precision.rows();
     const Matrix total = raised_power(posterior.covariance, least_factor_variance, -1);
     const Eigensystem news =
@@ -128,8 +130,13 @@ FactorMessage form_factor_message(const FactorSide& side, const FactorField& fie
     }
     const Matrix directions = news.vectors.leftCols(kept) *
                               news.values.head(kept).cwiseSqrt().cwiseInverse().asDiagonal();
-    const Matrix extrinsic = product(posterior.mean, total) - field.values;
-    const Matrix output = product(extrinsic, directions);
+    const Matrix extrinsic =
+        side.gains.asDiagonal() * product(posterior.mean, total) - field.values;
+    Matrix output = product(extrinsic, directions);
+    if (centred) {
+        // Y says nothing along the gains, and later iterations would drift there.
+        add_product(output, side.gains, product(side.gains.transpose(), output), -1 / side.size());
+    }
     Matrix gain = product(side.top.transpose(), output);
     gain = side.top_coordinates().cwiseInverse().asDiagonal() * gain;
     Matrix noise = product(output.transpose(), output);
@@ -143,9 +150,14 @@ FactorMessage form_factor_message(const FactorSide& side, const FactorField& fie
 
 Factors iterate_factors(Spectrum& spectrum, FactorLaws laws, const FactorOptions& options) {
     const Index components = laws.side.row.overlap.size();
-    Factors factors{std::move(laws), spectrum.top(components), {}};
-    Sides<FactorSide> sides{{factors.laws.side.row, factors.top.row},
-                            {factors.laws.side.column, factors.top.column}};
+    Factors factors{std::move(laws), spectrum.top(components), {}, options.gains};
+    for (const Side side : both_sides) {
+        if (factors.gains[side].size() == 0) {
+            factors.gains[side].setOnes(factors.top[side].rows());
+        }
+    }
+    Sides<FactorSide> sides{{factors.laws.side.row, factors.top.row, factors.gains.row},
+                            {factors.laws.side.column, factors.top.column, factors.gains.column}};
     const auto count = static_cast<int>(spectrum.sides().size());
     for (int iteration = 0; iteration < options.iterations; ++iteration) {
         const bool last = iteration + 1 == options.iterations;
@@ -155,14 +167,16 @@ Factors iterate_factors(Spectrum& spectrum, FactorLaws laws, const FactorOptions
                 step % count == 0 ? factors.laws.short_side : opposite(factors.laws.short_side);
             options.stage(static_cast<double>(step) / (options.iterations * count));
             FactorIterate& iterate = factors.iterates[side].emplace_back();
-            if (last && side == options.unwanted_last) {
+            if (last && options.trial && side == Side::column) {
                 continue;
             }
             const FactorField field = form_field(sides[side]);
-            iterate =
-                denoise_field(field, options.random.child(std::to_string(step)), options.team);
+            iterate = denoise_field(field, options.gains[side],
+                                    options.random.child(std::to_string(step)), options.team,
+                                    last && !options.trial && side == Side::row);
             if (!last) {
-                sides[side].message = form_factor_message(sides[side], field, iterate);
+                sides[side].message = form_factor_message(sides[side], field, iterate,
+                                                          count == 2 && side == Side::row);
             }
         }
     }

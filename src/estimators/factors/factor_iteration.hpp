@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "estimators/factors/factor_laws.hpp"
@@ -12,10 +11,11 @@
 namespace structpca {
 
 /// One iteration's estimate of one side's factors, which have second moment I. Component c has the
-/// sign of its singular vector, and reliability 1 - covariance(c, c).
+/// sign of its singular vector.
 struct FactorIterate : FactorPosterior {
     MixturePrior prior;  ///< Of the factors times S^(1/2), for the field's precision S.
     Matrix whitening;    ///< S^(-1/2).
+    Matrix unshrunk;     ///< H S^-1: the gain times the factors, plus noise of covariance S^-1.
 };
 
 struct FactorOptions {
@@ -24,8 +24,12 @@ struct FactorOptions {
     Team team{};
     Stage stage{};
 
-    /// A side whose last iterate is not wanted, and is left empty.
-    std::optional<Side> unwanted_last{};
+    /// A trial needs only the rows' means. Any other run needs the last iterate's variances of the
+    /// rows.
+    bool trial = false;
+
+    /// Of mean square 1, or empty for none: Y's signal is the factors', times these.
+    Sides<Vector> gains{};
 };
 
 /// What is known of the K leading factors.
@@ -33,6 +37,7 @@ struct Factors {
     FactorLaws laws;
     Sides<Matrix> top;  ///< T
     Sides<std::vector<FactorIterate>> iterates;
+    Sides<Vector> gains;  ///< Never empty.
 };
 
 Factors iterate_factors(Spectrum& spectrum, FactorLaws laws, const FactorOptions& options = {});

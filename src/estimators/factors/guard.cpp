@@ -38,18 +38,30 @@ Factors fit_factors(Spectrum& spectrum, Index reported, const FactorOptions& opt
         options);
 }
 
-Matrix candidate_vectors(const Factors& factors, Candidate candidate, Side side) {
-    const Index count = factors.top.row.cols() - spare_components;
+Matrix along_top(const Factors& factors, Candidate candidate, Side side, Index count) {
     const auto top = factors.top[side].leftCols(count);
     if (candidate.iterations == 0) {
-        const Vector squares =
-            static_cast<double>(top.rows()) * factors.laws.side[side].overlap.head(count);
-        return top * squares.cwiseSqrt().asDiagonal();
+        const Vector squares = static_cast<double>(top.rows()) * factors.laws.side[side].overlap;
+        return Vector(squares.head(count).cwiseSqrt()).asDiagonal();
     }
-    const auto mean = factors.iterates[side][candidate.iterations - 1].mean.leftCols(count);
-    const Matrix along_top = (1 - candidate.step) * product(top.transpose(), mean);
-    Matrix vectors = candidate.step * mean;
-    add_product(vectors, top, along_top);
+    const Matrix& mean = factors.iterates[side][candidate.iterations - 1].mean;
+    return product(top.transpose(), factors.gains[side].asDiagonal() * mean.leftCols(count));
+}
+
+Matrix candidate_vectors(const Factors& factors, Candidate candidate, Side side, Index count) {
+    Matrix vectors =
+        product(factors.top[side].leftCols(count), along_top(factors, candidate, side, count));
+    for (Index c = 0; c < count; ++c) {
+        for (Index i = 0; i < vectors.rows(); ++i) {
+            vectors(i, c) *=
+                (1 - candidate.step) *
+                linear_share(factors.gains[side][i], factors.laws.side[side].overlap[c]);
+        }
+    }
+    if (candidate.iterations > 0) {
+        vectors +=
+            candidate.step * factors.iterates[side][candidate.iterations - 1].mean.leftCols(count);
+    }
     return vectors;
 }
 
@@ -58,15 +70,19 @@ Verdict try_on_held_out(Spectrum& trial, const BlockOperator& held_out, Index re
     if (trial.count() < reported + 2 * spare_components) {
         return {};
     }
-    options.unwanted_last = Side::column;
+    options.trial = true;
     const Factors factors = fit_factors(trial, reported, options);
     Verdict verdict;
-    Vector best = explained_by(held_out, candidate_vectors(factors, verdict.best, Side::row));
+    const auto explained_as = [&](Candidate candidate) {
+        return explained_by(held_out,
+                            factors.gains.row.asDiagonal() *
+                                candidate_vectors(factors, candidate, Side::row, reported));
+    };
+    Vector best = explained_as(verdict.best);
     const Vector plain = baseline.size() > 0 ? explained_by(held_out, baseline) : best;
     for (int iterations = 1; iterations <= options.iterations; ++iterations) {
         for (const double step : {0.5, 1.0}) {
-            Vector explained =
-                explained_by(held_out, candidate_vectors(factors, {iterations, step}, Side::row));
+            Vector explained = explained_as({iterations, step});
             if (explained.sum() > best.sum()) {
                 verdict.best = {iterations, step};
                 best.swap(explained);

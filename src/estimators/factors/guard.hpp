@@ -16,8 +16,17 @@ struct Candidate {
     double step = 0;
 };
 
-/// A candidate's k vectors of one side. PCA's are sqrt(size omega) T, its posterior means.
-Matrix candidate_vectors(const Factors& factors, Candidate candidate, Side side);
+/// A candidate's estimate of one side's first `count` factors, without their gains. PCA's is the
+/// posterior mean under a Gaussian prior: sqrt(size omega) T where the gains are 1.
+Matrix candidate_vectors(const Factors& factors, Candidate candidate, Side side, Index count);
+
+/// T^T times its iterate with the gains; for PCA, D.
+Matrix along_top(const Factors& factors, Candidate candidate, Side side, Index count);
+
+/// What that estimate takes of the gained factors' part along T, for a row of this gain.
+inline double linear_share(double gain, double overlap) {
+    return gain / (gain * gain * overlap + 1 - overlap);
+}
 
 struct Verdict {
     Candidate best;

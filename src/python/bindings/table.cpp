@@ -1,5 +1,5 @@
 // A user's table to its components, and new rows to their scores.
-#include "analysis/table/projection_arrays.hpp"
+#include "analysis/table/placing/projection_arrays.hpp"
 #include "python/bindings/calls.hpp"
 
 namespace structpca {
@@ -26,13 +26,14 @@ py::dict dict_of(Record record) {
 }
 
 py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scale, bool counts,
-                   std::uint64_t seed, std::optional<int> threads) {
+                   bool poisson, std::uint64_t seed, std::optional<int> threads) {
     const TableView view = table_view(table);
     TablePcaOptions options;
     options.rank = rank;
     options.least_rank = 1;
     options.scaling = scale ? ColumnScaling::unit_variance : ColumnScaling::none;
     options.counts = counts;
+    options.poisson = poisson;
     options.seed = seed;
     options.reserve = require_free_bytes;
     options.progress = [](std::string_view, double) { heed_interrupt(); };
@@ -42,7 +43,7 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
         fit = table_pca(view, options);
     }
     py::dict found = dict_of(record_of(fit));
-    py::dict projection("counts"_a = counts);
+    py::dict projection("counts"_a = counts, "poisson"_a = poisson);
     for_each_array(fit.projection, [&](const ProjectionArray& array, const auto&) {
         if (found.contains(array.name)) {
             projection[key_of(array)] = found[array.name.c_str()];
@@ -57,22 +58,27 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
     return found;
 }
 
-py::object project_table(const py::dict& stored, const py::object& scores,
-                         const py::object& pca_scores, const py::object& pca_loadings,
-                         const py::object& table, std::optional<int> threads) {
+py::object project_table(const py::dict& stored, const std::string& kind, const py::object& table,
+                         std::optional<int> threads) {
     const TableView view = table_view(table);
     const auto find = [&](const ProjectionArray& array) {
         const py::str key = key_of(array);
         return array.optional && !stored.contains(key) ? Matrix() : matrix_view(stored[key]).eval();
     };
-    const TableProjection projection = projection_from(stored["counts"].cast<bool>(), find);
-    const FittedRows known{matrix_view(scores), matrix_view(pca_scores), matrix_view(pca_loadings)};
-    Matrix placed;
+    const TableProjection projection = projection_from(
+        stored["counts"].cast<bool>(), stored.attr("get")("poisson", false).cast<bool>(), find);
+    const FittedRows known = fitted_rows_from(find);
+    ProjectedRows placed;
     {
         const Computing computing(threads);
-        placed = project_rows(projection, view, {}, known).scores;
+        placed = project_rows(projection, view, {}, known);
     }
-    return array_of(std::move(placed));
+    if (kind == "pca") {
+        return py::make_tuple(array_of(std::move(placed.pca_scores)), array_of(Matrix()));
+    }
+    const bool unshrunk = kind == "unshrunk";
+    return py::make_tuple(array_of(std::move(unshrunk ? placed.unshrunk_scores : placed.scores)),
+                          array_of(std::move(unshrunk ? placed.unshrunk_sd : placed.score_sd)));
 }
 
 }  // namespace

@@ -42,6 +42,8 @@ def make_parser() -> argparse.ArgumentParser:
     command.add_argument("--label", action="append", dest="labels", metavar="TEXT",
                          help="a file's name in the legend; give it once for each file")
     command.add_argument("--dpi", type=int, default=300, help="resolution of a PNG (default: 300)")
+    command.add_argument("--scores", choices=["denoised", "unshrunk"], default="denoised",
+                         help="which scores of structpca pca or project to draw")
     command.add_argument("--groups", metavar="FILE",
                          help="the group of each row, which colours the scores of structpca pca")
     for axis in "noise", "prior", "n", "snr", "estimator":

@@ -17,10 +17,10 @@ def spherical_integral(overlaps: _Array, couplings: _Array, fields: _Array,
 def estimate_matrix(matrix: Any, row_labels: list[str], column_labels: list[str],
                     relative_rounding: float, options: dict[str, Any], threads: int | None,
                     /) -> tuple[dict[str, int], _Datasets, dict[str, Any], list[str]]: ...
-def fit_table(table: Any, rank: int | None, scale: bool, counts: bool, seed: int,
+def fit_table(table: Any, rank: int | None, scale: bool, counts: bool, poisson: bool, seed: int,
               threads: int | None, /) -> dict[str, Any]: ...
-def project_table(projection: dict[str, Any], scores: _Array, pca_scores: _Array,
-                  pca_loadings: _Array, table: Any, threads: int | None, /) -> _Array: ...
+def project_table(stored: dict[str, Any], kind: str, table: Any, threads: int | None,
+                  /) -> tuple[_Array, _Array]: ...
 
 class Job:
     warnings: list[str]

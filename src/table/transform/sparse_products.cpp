@@ -28,15 +28,14 @@ void departures_of_row(const Transformed& table, Index row, Entries entries, dou
         return;
     }
     if (table.count_factor.size() > 0) {
-        const double factor = table.count_factor[row];
-#pragma omp simd
-        for (Index n = 0; n < count; ++n) {
-            out[n] = std::log(1 + factor * stored[n]);
-        }
+        apply_count_factors(table, &table.count_factor[row], 0, stored, count, out);
         stored = out;
     }
     for (Index n = 0; n < count; ++n) {
-        const double value = std::isnan(stored[n]) ? table.fill[columns[n]] : stored[n];
+        const double value = std::isnan(stored[n])
+                                 ? table.fill[columns[n]] + table.fitted.row.row(row).dot(
+                                                                table.fitted.column.row(columns[n]))
+                                 : stored[n];
         out[n] =
             entries == Entries::squares ? value * (value - 2 * table.centre[columns[n]]) : value;
     }

@@ -14,7 +14,7 @@ namespace {
 constexpr Index least_threaded_tile = 1 << 16;
 
 void prepare_column(const Transformed& table, const Tile& tile, Index column, Entries entries,
-                    double* values) {
+                    const double* fitted, double* values) {
     const Index rows = tile.row.count;
     if (entries >= Entries::missing) {
 #pragma omp simd
@@ -24,11 +24,8 @@ void prepare_column(const Transformed& table, const Tile& tile, Index column, En
         return;
     }
     if (table.count_factor.size() > 0) {
-        const double* factors = table.count_factor.data() + tile.row.first;
-#pragma omp simd
-        for (Index i = 0; i < rows; ++i) {
-            values[i] = std::log(1 + factors[i] * values[i]);
-        }
+        apply_count_factors(table, table.count_factor.data() + tile.row.first, 1, values, rows,
+                            values);
     }
     const double* row_factors = table.row_factor.data() + tile.row.first;
     const double fill = table.fill[column];
@@ -36,7 +33,8 @@ void prepare_column(const Transformed& table, const Tile& tile, Index column, En
     const double factor = table.column_factor[column];
 #pragma omp simd
     for (Index i = 0; i < rows; ++i) {
-        values[i] = ((std::isnan(values[i]) ? fill : values[i]) - centre) * factor * row_factors[i];
+        values[i] = ((std::isnan(values[i]) ? fill + fitted[i] : values[i]) - centre) * factor *
+                    row_factors[i];
     }
     if (entries == Entries::squares) {
 #pragma omp simd
@@ -71,9 +69,18 @@ void read_tile(const Transformed& table, const Tile& tile, Entries entries, Matr
             return;
         }
         table.storage->read(tile.row, columns, out.middleCols(own.first, own.count));
+        const bool has_fit = table.fitted.row.cols() > 0 && entries < Entries::missing;
+        Matrix fitted = Matrix::Zero(out.rows(), has_fit ? own.count : 1);
+        if (has_fit) {
+            const Matrix loadings =
+                table.fitted.column(columns, Eigen::seqN(0, table.fitted.row.cols()));
+            add_product(fitted, table.fitted.row.middleRows(tile.row.first, out.rows()),
+                        loadings.transpose());
+        }
         vectorised([&] {
             for (Index j = 0; j < own.count; ++j) {
-                prepare_column(table, tile, columns[j], entries, out.col(own.first + j).data());
+                prepare_column(table, tile, columns[j], entries, fitted.col(has_fit ? j : 0).data(),
+                               out.col(own.first + j).data());
             }
         });
     });

@@ -12,6 +12,8 @@ Transformed::Transformed(std::shared_ptr<const Storage> values)
       fill(Vector::Zero(storage->size(Side::column))),
       centre(fill),
       column_factor(Vector::Ones(fill.size())),
+      fitted{Matrix(row_factor.size(), 0), Matrix(fill.size(), 0)},
+      added(fitted),
       stays_sparse(storage->sparse() != nullptr) {
     std::iota(columns.begin(), columns.end(), 0);
 }
@@ -42,7 +44,8 @@ Transformed with_columns(Transformed table, const std::vector<Index>& places) {
     return table;
 }
 
-Transformed as_logarithms(Transformed table, const Vector& factors) {
+Transformed as_counts(Transformed table, const Vector& factors, bool logarithms) {
+    table.logarithms = logarithms;
     table.count_factor = factors;
     return table;
 }
@@ -58,9 +61,28 @@ Transformed centred(Transformed table, const Vector& means) {
 }
 
 Transformed scaled(Transformed table, Side side, const Vector& factors) {
-    for (Index i = 0; i < factors.size(); ++i) {
-        (side == Side::row ? table.row_factor[i] : table.column_factor[table.columns[i]]) *=
-            factors[i];
+    Vector stored = factors;
+    if (side == Side::column) {
+        stored.setOnes(table.centre.size());
+        stored(table.columns) = factors;
+    }
+    (side == Side::row ? table.row_factor : table.column_factor).array() *= stored.array();
+    table.added[side] = stored.asDiagonal() * table.added[side];
+    return table;
+}
+
+Transformed residuals_of(Transformed table, const LowRank& fit) {
+    table.fitted = {fit.row, table.column_factor.cwiseInverse().asDiagonal() *
+                                 table.to_stored_columns(fit.column)};
+    return plus(std::move(table), {-fit.row, fit.column});
+}
+
+Transformed plus(Transformed table, const LowRank& term) {
+    for (const Side side : both_sides) {
+        Matrix& own = table.added[side];
+        own.conservativeResize(Eigen::NoChange, own.cols() + term.row.cols());
+        own.rightCols(term.row.cols()) =
+            side == Side::row ? term.row : table.to_stored_columns(term.column);
     }
     return table;
 }

@@ -9,8 +9,12 @@
 /// reads each value once however many there are.
 namespace structpca {
 
-/// With x a stored value, taken to ln(1 + count_factor_i x) if it is a count and to fill_j if it is
-/// missing, entry (i, j) is row_factor_i (x - centre_j) column_factor_j.
+/// The matrix row column^T, of low rank. It may have no columns.
+using LowRank = Sides<Matrix>;
+
+/// A stored value x becomes count_factor_i x, or ln(1 + that), if it is a count, and
+/// fill_j + fitted_ij if it is missing. Entry (i, j) is then
+/// row_factor_i (x - centre_j) column_factor_j + added_ij.
 struct Transformed {
     /// The values as they are, with 0 for a missing one.
     explicit Transformed(std::shared_ptr<const Storage> values);
@@ -19,12 +23,15 @@ struct Transformed {
     std::vector<Index> columns;  ///< The stored columns that this table has, in rising order.
 
     Vector count_factor;  ///< Empty unless the entries are counts.
+    bool logarithms = false;
     Vector row_factor;
 
-    /// These three are indexed by the stored columns.
+    /// These are indexed by the stored columns.
     Vector fill;
     Vector centre;
     Vector column_factor;
+    LowRank fitted;
+    LowRank added;
 
     /// Whether products may centre a sparse storage after the fact, which loses digits in a column
     /// whose mean dwarfs its spread.
@@ -42,8 +49,8 @@ struct Transformed {
 /// The table of these of its columns, which rise.
 Transformed with_columns(Transformed table, const std::vector<Index>& places);
 
-/// ln(1 + factor_i x), before any other transform.
-Transformed as_logarithms(Transformed table, const Vector& factors);
+/// factor_i x, or ln(1 + factor_i x), before any other transform.
+Transformed as_counts(Transformed table, const Vector& factors, bool logarithms);
 
 /// With these values, in the stored units, where each column has none.
 Transformed filled(Transformed table, const Vector& values);
@@ -53,6 +60,12 @@ Transformed centred(Transformed table, const Vector& means);
 
 /// Each row, or each column, times its factor.
 Transformed scaled(Transformed table, Side side, const Vector& factors);
+
+/// The table less a fit where it has a value, and 0 elsewhere. It must be as `centred` and scaled
+/// by columns leave it, with 0 for a missing value.
+Transformed residuals_of(Transformed table, const LowRank& fit);
+
+Transformed plus(Transformed table, const LowRank& term);
 
 /// What a product sees of each entry.
 enum class Entries {

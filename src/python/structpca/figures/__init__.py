@@ -52,12 +52,14 @@ def plot(*sources: Source, output: FileName | Sequence[FileName] = (), kind: str
          log: bool = False, labels: Sequence[str] | None = None, dpi: int = 300,
          noise: str | Sequence[str] | None = None, prior: str | Sequence[str] | None = None,
          n: float | Sequence[float] | None = None, snr: float | Sequence[float] | None = None,
-         estimator: str | Sequence[str] | None = None, groups: FileName | None = None) -> Figure:
+         estimator: str | Sequence[str] | None = None, groups: FileName | None = None,
+         scores: str = "denoised") -> Figure:
     """Draws files or loaded datasets in one figure, returns it, and saves it to each `output`.
 
     `kind` is a name from `python3 -m structpca plot --help`; by default, the one that suits the
     data. `labels` name the sources in the legend. `noise` to `estimator` keep only those values.
     `groups` is a file with the group of each row, for the scores of `structpca pca`.
+    `scores` says which of those to draw: `denoised` or `unshrunk`.
     """
     if not sources:
         raise InputError("name at least one results file")
@@ -87,7 +89,7 @@ def plot(*sources: Source, output: FileName | Sequence[FileName] = (), kind: str
                          f"written by `structpca {reads}`")
 
     request = Request(dict(zip(labels or default_labels(datasets), datasets)), log,
-                      None if groups is None else Path(groups))
+                      None if groups is None else Path(groups), scores)
     with matplotlib.rc_context(style.PRINT):
         figure = KINDS[kind or _suitable_kind(datasets)].draw(request)
         write_files({path: _rendered(figure, path.suffix[1:], dpi) for path in outputs})

@@ -22,6 +22,7 @@ class Request:
     runs: dict[str, xr.Dataset]  # By their names in the legend.
     log: bool
     groups: Path | None = None
+    scores: str = "denoised"
 
     def slices(self, axes: Sequence[str]) -> Iterator[tuple[str, dict[str, Any], xr.Dataset]]:
         """Each run's name, with each combination of values of these axes and its data."""

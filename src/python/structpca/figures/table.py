@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ..results import InputError, origin
 from . import style
 from .groups import groups_of
 from .request import Request
@@ -16,6 +17,8 @@ from .style import Sheet
 
 MOST_PAIRS = 3
 MOST_WARNINGS = 5
+MOST_BARS = 500  # More would hide the points.
+SCORES = {"denoised": ("scores", "score_sd"), "unshrunk": ("unshrunk_scores", "unshrunk_sd")}
 
 # A small marker's shape is hard to see, so there are more colours than other figures need.
 COLOURS = [style.VERMILION, style.BLUE, style.GREEN, style.ORANGE, style.PURPLE, style.SKY, "black",
@@ -34,10 +37,10 @@ def overview(request: Request) -> Figure:
         right.sharex(left)
         right.sharey(left)
         _draw_scores(left, data["pca_scores"], pair, members)
-        _draw_scores(right, data["scores"], pair, members)
+        _draw_scores(right, _chosen(request, data)[0], pair, members)
     if pairs:
         sheet.panels[0].set_title("plain PCA")
-        sheet.panels[1].set_title("structpca")
+        sheet.panels[1].set_title(f"structpca, {request.scores}")
     _draw_spectrum(sheet.panels[2 * len(pairs)], data)
     if judged:
         _draw_reliability(sheet.panels[-1], data)
@@ -55,9 +58,23 @@ def projected(request: Request) -> Figure:
     pairs = _pairs(data.sizes["pc"])
     sheet = Sheet(len(pairs))
     members = _members(sheet, request, data)
+    scores, errors = _chosen(request, data)
+    barred = errors is not None and len(scores) <= MOST_BARS and bool(np.isfinite(errors).any())
     for pair, panel in zip(pairs, sheet.panels):
-        _draw_scores(panel, data["scores"], pair, members)
+        _draw_scores(panel, scores, pair, members, errors if barred else None)
+    sheet.caption.append(f"{request.scores.capitalize()} scores"
+                         + (", with bars of one standard error." if barred else "."))
     return _finish(sheet, data)
+
+
+def _chosen(request: Request, data: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray | None]:
+    """The scores to draw, and their standard errors if the file has them."""
+    if request.scores not in SCORES:
+        raise InputError(f"scores = {request.scores!r} is none of {', '.join(SCORES)}")
+    scores, errors = SCORES[request.scores]
+    if scores not in data:
+        raise InputError(f"{origin(data)}: the file has no {request.scores} scores; fit again")
+    return data[scores], data.get(errors)
 
 
 def _finish(sheet: Sheet, data: xr.Dataset) -> Figure:
@@ -101,12 +118,19 @@ def _members(sheet: Sheet, request: Request,
 
 
 def _draw_scores(panel: Axes, scores: xr.DataArray, pair: tuple[int | None, int],
-                 members: list[tuple[style.Look, list[int]]]) -> None:
+                 members: list[tuple[style.Look, list[int]]],
+                 errors: xr.DataArray | None = None) -> None:
     across, up = pair
     values = scores.values
     size = min(5, max(1, 14 / len(values)**0.25))
     for look, rows in members:
-        panel.plot(np.add(rows, 1) if across is None else values[rows, across], values[rows, up],
+        places = np.add(rows, 1) if across is None else values[rows, across]
+        if errors is not None:
+            bars = np.where(np.isfinite(errors.values[rows]), errors.values[rows], 0)
+            panel.errorbar(places, values[rows, up], bars[:, up],
+                           None if across is None else bars[:, across], fmt="none",
+                           ecolor=look.colour, elinewidth=0.5, alpha=0.5)
+        panel.plot(places, values[rows, up],
                    color=look.colour, marker=look.marker, linestyle="none", markersize=size,
                    markeredgewidth=0, alpha=0.75, rasterized=len(values) > 2000)
     panel.set(xlabel="row" if across is None else f"PC{across + 1}", ylabel=f"PC{up + 1}")
@@ -129,7 +153,7 @@ def _draw_spectrum(panel: Axes, data: xr.Dataset) -> None:
         panel.set_yscale("log")
         style.label_short_log_axis(panel)
     equalised = not np.array_equal(data["rank_values"].values, data["singular_values"].values)
-    panel.set(title="spectrum, with the noise equalised" if equalised else "spectrum",
+    panel.set(title="spectrum, with the noise made even" if equalised else "spectrum",
               xlabel="component", ylabel="singular value")
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     panel.legend(loc="upper right")

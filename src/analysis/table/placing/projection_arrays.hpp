@@ -23,19 +23,42 @@ void for_each_array(Projection& fit, const Visit& visit) {
     visit(ProjectionArray{"prior_means", {"factor", "component"}, optional}, fit.prior_means);
     visit(ProjectionArray{"prior_covariances", {"factor_pair", "component"}, optional},
           fit.prior_covariances);
+    visit(ProjectionArray{"projection_to_unshrunk", {"linear_term", "pc"}, optional},
+          fit.to_unshrunk);
+    visit(ProjectionArray{"projection_column_offset", {"column"}, optional}, fit.column_offset);
+    visit(ProjectionArray{"projection_column_weight", {"column"}, optional}, fit.column_weight);
+    visit(ProjectionArray{"projection_noise_variance", {"one"}, optional}, fit.noise_variance);
+    visit(ProjectionArray{"projection_sketch_weights", {"column", "sketch"}, optional},
+          fit.sketch_weights);
+    visit(ProjectionArray{"projection_row_sketches", {"row", "sketch"}, optional},
+          fit.row_sketches);
+    visit(ProjectionArray{"projection_row_fields", {"row", "field"}, optional}, fit.row_fields);
+    visit(ProjectionArray{"reconstruction", {"column", "pc_and_mean"}, optional},
+          fit.reconstruction);
 }
 
 /// The inverse of `record_of`. find(description) gives an array, a vector as one column, and
 /// nothing for an optional one that is absent.
 template <class Find>
-TableProjection projection_from(bool counts, const Find& find) {
+TableProjection projection_from(bool counts, bool poisson, const Find& find) {
     TableProjection fit;
     fit.counts = counts;
+    fit.poisson = poisson;
     for_each_array(fit, [&]<class Member>(const ProjectionArray& array, Member& member) {
         const Matrix values = find(array);
         member = Member::IsVectorAtCompileTime ? values.reshaped(values.size(), 1).eval() : values;
     });
     return fit;
+}
+
+/// Likewise the fitted rows.
+template <class Find>
+FittedRows fitted_rows_from(const Find& find) {
+    const auto array = [&](const char* name, bool optional) {
+        return find(ProjectionArray{name, {}, optional});
+    };
+    return {array("scores", false),  array("pca_scores", false),     array("pca_loadings", false),
+            array("score_sd", true), array("unshrunk_scores", true), array("unshrunk_sd", true)};
 }
 
 }  // namespace structpca

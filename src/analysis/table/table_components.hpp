@@ -1,0 +1,12 @@
+#pragma once
+
+#include "analysis/table/caveats.hpp"
+
+namespace structpca {
+
+/// Fills in all but the warnings and how the columns were prepared, for `spectrum_size` singular
+/// values. Arrays over columns have all the stored ones.
+NoiseFindings find_components(const StandardTable& standard, Index spectrum_size,
+                              const TablePcaOptions& options, TablePca& result);
+
+}  // namespace structpca
