@@ -79,7 +79,7 @@ bool is_loom(const Hdf5File& file) {
 
 Contents read_anndata(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, false);
-    const auto [rows, columns] = shape_of(view_of(table.values));
+    const auto [rows, columns] = shape_of(table);
     const LabelReader labels(source, file);
     const bool raw = path == "/raw/X" || path == "/raw.X";
     if (raw || path == "/X" || path.starts_with("/layers/")) {
@@ -95,7 +95,7 @@ Contents read_anndata(const Source& source, const Hdf5File& file, const std::str
 
 Contents read_ten_x_group(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, true);
-    const auto [cells, genes] = shape_of(view_of(table.values));
+    const auto [cells, genes] = shape_of(table);
     const LabelReader labels(source, file);
     table.row_labels = labels.list(path + "/barcodes", cells);
     const bool old = file.has_dataset(path + "/gene_names");  // Before Cell Ranger 3.
@@ -109,7 +109,7 @@ Contents read_ten_x_group(const Source& source, const Hdf5File& file, const std:
 
 Contents read_loom(const Source& source, const Hdf5File& file, const std::string& path) {
     Contents table = read_hdf5_values(source, file, path, true);
-    const auto [cells, genes] = shape_of(view_of(table.values));
+    const auto [cells, genes] = shape_of(table);
     const LabelReader labels(source, file);
     const auto either = [&](const char* usual, const char* from_anndata) {
         return file.has_dataset(usual) ? usual : from_anndata;

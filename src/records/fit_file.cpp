@@ -91,7 +91,7 @@ StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
 }  // namespace
 
 ColumnNames column_names_of(const Contents& table) {
-    return {shape_of(view_of(table.values)).second, table.column_labels, table.counted_alleles,
+    return {shape_of(table).second, table.column_labels, table.counted_alleles,
             table.other_alleles};
 }
 

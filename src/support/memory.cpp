@@ -55,6 +55,11 @@ double taken_bytes(const std::filesystem::path& root) {
 
 std::optional<SharedNode> shared_node;
 
+MemoryLimit node_or_installed_memory() {
+    const auto installed = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+    return node_memory_limit().value_or(MemoryLimit{installed, "is installed"});
+}
+
 }  // namespace
 
 std::optional<MemoryLimit> node_memory_limit(const std::filesystem::path& root) {
@@ -113,6 +118,16 @@ void share_node_memory(int ranks) {
     shared_node.emplace(ranks);
 }
 
+double free_memory() {
+    claim_blas_buffers(omp_get_max_threads());
+    double bytes = node_or_installed_memory().bytes;
+    if (const auto shared = shared_node ? shared_node->limit() : std::nullopt) {
+        bytes = std::min(bytes, shared->bytes / shared_node->ranks());
+    }
+    const std::optional<MemoryLimit> own = process_memory_limit();
+    return own ? std::min(bytes, own->bytes) : bytes;
+}
+
 void check_memory(const MemoryNeed& need, int ranks, const std::optional<MemoryLimit>& limit) {
     const double bytes = need.bytes(ranks);
     if (limit && bytes > limit->bytes) {
@@ -128,9 +143,7 @@ void require_memory(const MemoryNeed& need, int ranks_on_node, int threads) {
     if (shared_node) {
         check_memory(need, shared_node->ranks(), shared_node->limit());
     }
-    const auto installed = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-    check_memory(need, ranks_on_node,
-                 node_memory_limit().value_or(MemoryLimit{installed, "is installed"}));
+    check_memory(need, ranks_on_node, node_or_installed_memory());
     claim_blas_buffers(threads);
     check_memory(need, 1, process_memory_limit());
 }

@@ -43,6 +43,9 @@ class SharedNode {
 /// From now on, `require_memory` takes it that so many ranks of this node need what this one does.
 void share_node_memory(int ranks);
 
+/// The most that `require_memory` would now grant this process, on its OpenMP threads.
+double free_memory();
+
 struct MemoryNeed {
     std::string task;
     std::function<double(int ranks)> bytes;  ///< For so many ranks together.

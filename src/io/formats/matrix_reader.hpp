@@ -22,8 +22,9 @@ inline Table read_table(const std::string& location) {
 
 /// A table whose rows are samples: people, if it holds genotypes, and cells in 10x's and AnnData's
 /// files. Markers on X, Y and MT are left out, unless `all_chromosomes`.
-inline Contents read_samples(const std::string& location, bool all_chromosomes = false) {
-    return read_contents(location, {Purpose::samples, all_chromosomes}, linked_formats());
+inline Contents read_samples(const std::string& location, bool all_chromosomes = false,
+                             bool by_lines = false) {
+    return read_contents(location, {Purpose::samples, all_chromosomes, by_lines}, linked_formats());
 }
 
 /// A matrix of pairs, dense or sparse and never packed. A triangle or a list of pairs comes back

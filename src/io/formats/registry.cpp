@@ -1,7 +1,5 @@
 #include "io/formats/registry.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -62,9 +60,7 @@ void require_finite_entries(const TableValues& values, const Source& source) {
     });
     if (bad != numbers.end()) {
         const auto [row, column] = place_of_number(values, bad - numbers.begin());
-        source.refuse(fmt::format(
-            "row {}, column {} (counting from 1) is {}; every entry must be a finite number",
-            row + 1, column + 1, *bad));
+        refuse_entry(source.origin(), row, column, *bad);
     }
 }
 

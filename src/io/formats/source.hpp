@@ -21,6 +21,9 @@ enum class Purpose {
 struct Request {
     Purpose purpose = Purpose::complete;
     bool all_chromosomes = false;  ///< Keeps the markers on X, Y and MT.
+
+    /// Leaves the values in the file, as `Contents::lines`, if its format allows that.
+    bool by_lines = false;
 };
 
 /// A location less the dataset that it may name, as `file.h5:/Y` does.

@@ -1,11 +1,15 @@
 #include "io/formats/table.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <limits>
 #include <utility>
 
 #include "io/formats/genotypes/markers.hpp"
+#include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
+#include "support/input_error.hpp"
 
 namespace structpca {
 
@@ -20,8 +24,23 @@ Contents& Contents::operator=(Contents&& other) noexcept {
     } else {
         values = std::move(other.values);
     }
+    lines = std::move(other.lines);
     TableFacts::operator=(std::move(other));
     return *this;
+}
+
+std::pair<Index, Index> shape_of(const Contents& contents) {
+    if (!contents.lines) {
+        return shape_of(view_of(contents.values));
+    }
+    const Sides<Index>& shape = contents.lines->layout().shape;
+    return {shape.row, shape.column};
+}
+
+void refuse_entry(const std::string& origin, Index row, Index column, double value) {
+    throw InputError(fmt::format(
+        "{}: row {}, column {} (counting from 1) is {}; every entry must be a finite number",
+        origin, row + 1, column + 1, value));
 }
 
 Matrix take_dense(Contents& contents, const std::string& origin) {

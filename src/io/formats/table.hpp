@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "structpca/numerics/table_values.hpp"
 
 namespace structpca {
+
+class LineFile;
 
 /// What a file says that its symmetric matrix is, by its format or its header.
 enum class StatedKind { unstated, kinship, distance, similarity, graph };
@@ -47,12 +50,19 @@ struct Table : TableFacts {
 /// Sparse values are compressed, with each row's columns in rising order.
 struct Contents : TableFacts {
     TableValues values;
+    std::shared_ptr<LineFile> lines;  ///< If the values are still in the file, and not above.
 
     Contents() = default;
     /// Eigen 3.4 copies a sparse matrix that is asked to move, so these two swap it instead.
     Contents(Contents&& other) noexcept;             // NOLINT(bugprone-exception-escape)
     Contents& operator=(Contents&& other) noexcept;  // NOLINT(bugprone-exception-escape)
 };
+
+/// Its rows and columns, wherever its values are.
+std::pair<Index, Index> shape_of(const Contents& contents);
+
+/// Throws InputError for an entry that is not finite, whose row and column count from 0.
+[[noreturn]] void refuse_entry(const std::string& origin, Index row, Index column, double value);
 
 /// Takes the values out as a dense matrix. One that does not fit in memory is refused with
 /// InputError, in whose message `origin` names the file.

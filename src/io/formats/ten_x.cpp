@@ -7,6 +7,7 @@
 
 #include "io/formats/companions.hpp"
 #include "io/formats/formats.hpp"
+#include "io/formats/lines/line_file.hpp"
 #include "io/formats/sparse_entries.hpp"
 #include "io/formats/text/line_stream.hpp"
 #include "support/wording.hpp"
@@ -73,7 +74,11 @@ void label_genes(const Source& source, std::vector<std::string> names,
         }
     }
     if (mixed) {
-        keep_columns(std::get<SparseRows>(table.values), wanted);
+        if (table.lines) {
+            table.lines->keep_columns(wanted);
+        } else {
+            keep_columns(std::get<SparseRows>(table.values), wanted);
+        }
         const auto other = std::find(wanted.begin(), wanted.end(), false) - wanted.begin();
         table.notes.push_back(source.note(
             fmt::format("kept the gene expression, and left out {} of other types, such as {}",

@@ -15,6 +15,8 @@ struct ElementType {
     double absolute_rounding;
     /// Converts `count` elements in this machine's byte order.
     void (*convert)(const char* bytes, std::size_t count, double* values);
+    /// The same to floats; null unless they hold every such number exactly.
+    void (*convert_single)(const char* bytes, std::size_t count, float* values);
 };
 
 /// The type that NumPy calls `code`, such as "f8" or "u1"; null if it is no real number.
@@ -29,7 +31,7 @@ struct BinaryArray {
     bool column_major;
 };
 
-/// Holds the matrix and a few of its rows, never a second copy.
+/// Holds the matrix and a few of its rows, never a second copy. It heeds `Request::by_lines`.
 Contents read_binary_array(Source& source, const BinaryArray& array);
 
 /// The unsigned integer in a header's field of up to eight bytes.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
 #include "io/formats/text/cells.hpp"
 #include "support/wording.hpp"
@@ -53,8 +54,9 @@ void MarkerList::leave_out_unwanted(const Source& source) {
     if (source.request().all_chromosomes) {
         return;
     }
-    auto& genotypes = std::get<PackedGenotypes>(table_.values);
-    const std::size_t length = bytes_per_marker(genotypes.samples);
+    auto* genotypes = std::get_if<PackedGenotypes>(&table_.values);
+    const std::size_t length = genotypes != nullptr ? bytes_per_marker(genotypes->samples) : 0;
+    std::vector<bool> wanted(places_.size());
     const std::array lists{&table_.column_labels, &table_.counted_alleles, &table_.other_alleles};
     bool by_number = false;
     std::size_t kept = 0;
@@ -64,8 +66,12 @@ void MarkerList::leave_out_unwanted(const Source& source) {
         if (numbered || places_[marker] == Place::named_other) {
             continue;
         }
+        wanted[marker] = true;
         if (kept < marker) {
-            std::copy_n(&genotypes.codes[marker * length], length, &genotypes.codes[kept * length]);
+            if (genotypes != nullptr) {
+                std::copy_n(&genotypes->codes[marker * length], length,
+                            &genotypes->codes[kept * length]);
+            }
             for (auto* list : lists) {
                 (*list)[kept] = std::move((*list)[marker]);
             }
@@ -83,8 +89,12 @@ void MarkerList::leave_out_unwanted(const Source& source) {
     table_.notes.push_back(source.note(
         fmt::format("left out {} {}",
                     counted(static_cast<std::int64_t>(places_.size() - kept), "marker"), where)));
-    genotypes.markers = static_cast<Index>(kept);
-    genotypes.codes.resize(kept * length);
+    if (genotypes != nullptr) {
+        genotypes->markers = static_cast<Index>(kept);
+        genotypes->codes.resize(kept * length);
+    } else {
+        table_.lines->keep_columns(wanted);
+    }
     for (auto* list : lists) {
         list->resize(kept);
     }

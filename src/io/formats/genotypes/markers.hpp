@@ -47,7 +47,7 @@ class MarkerList {
 
     void add(const Marker& marker);
 
-    /// Call this once the table holds the genotypes of every marker that was added.
+    /// Call this once the table, or its `lines`, has the genotypes of every marker that was added.
     void leave_out_unwanted(const Source& source);
 
   private:

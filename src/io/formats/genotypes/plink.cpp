@@ -3,9 +3,13 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <functional>
+
 #include "io/formats/companions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/genotypes/markers.hpp"
+#include "io/formats/lines/line_file.hpp"
+#include "io/formats/lines/open_file.hpp"
 #include "io/formats/room.hpp"
 #include "io/formats/text/line_stream.hpp"
 
@@ -81,17 +85,22 @@ void require_bed_size(const PlinkSet& set, std::uint64_t bytes) {
 }
 
 /// Four people share a byte, so a .fam that is off by up to three shows only in the last one.
-void require_fam_fills_last_byte(const PlinkSet& set, const PackedGenotypes& genotypes) {
-    const std::uint64_t length = bytes_per_marker(set.people);
-    const auto always = [&](std::uint64_t person, int code) {
+/// `byte_at` gives a byte of the codes, and every `step`-th marker's padding is looked at.
+void require_fam_fills_last_byte(const PlinkSet& set, std::uint64_t step,
+                                 const std::function<std::uint8_t(std::uint64_t)>& byte_at) {
+    const auto code_of = [&](std::uint64_t marker, std::uint64_t person) {
+        const std::uint8_t byte = byte_at(marker * bytes_per_marker(set.people) + person / 4);
+        return code_at(&byte, person % 4);
+    };
+    const auto always = [&](std::uint64_t person, int code, std::uint64_t stride = 1) {
         std::uint64_t marker = 0;
-        while (marker < set.markers && code_at(&genotypes.codes[marker * length], person) == code) {
-            ++marker;
+        while (marker < set.markers && code_of(marker, person) == code) {
+            marker += stride;
         }
-        return marker == set.markers;
+        return marker >= set.markers;
     };
     // PLINK pads with zeros, and some other programs with another constant.
-    if (set.people % 4 != 0 && !always(set.people, code_at(genotypes.codes.data(), set.people))) {
+    if (set.people % 4 != 0 && !always(set.people, code_of(0, set.people), step)) {
         set.bed.refuse(
             fmt::format("it holds genotypes of more people than the {} of {}; the .fam file has "
                         "the wrong length",
@@ -107,6 +116,52 @@ void require_fam_fills_last_byte(const PlinkSet& set, const PackedGenotypes& gen
             set.people, set.fam));
     }
 }
+
+class BedLines final : public LineFile {
+  public:
+    explicit BedLines(const PlinkSet& set)
+        : LineFile({set.bed.path(),
+                    {static_cast<Index>(set.people), static_cast<Index>(set.markers)},
+                    Side::column,
+                    true}),
+          file_(set.bed.path()),
+          length_(bytes_per_marker(set.people)) {
+        // A look at every marker would make every rank read the whole file.
+        constexpr std::uint64_t markers_looked_at = 4096;
+        require_fam_fills_last_byte(set, 1 + set.markers / markers_looked_at,
+                                    [&](std::uint64_t place) {
+                                        std::uint8_t byte = 0;
+                                        file_.read(signature_bytes + place, 1, &byte);
+                                        return byte;
+                                    });
+    }
+
+    double bytes(Range markers) const override {
+        return static_cast<double>(markers.count * length_);
+    }
+
+    Lines read(Range markers) const override {
+        // Unlike a std::vector, this is not first filled with zeros.
+        const auto codes = std::make_shared<Eigen::VectorX<std::uint8_t>>(markers.count * length_);
+        for (Index done = 0, run = 0; done < markers.count; done += run) {
+            const Index first = stored_column(markers.first + done);
+            run = 1;
+            while (done + run < markers.count &&
+                   stored_column(markers.first + done + run) == first + run) {
+                ++run;
+            }
+            file_.read(signature_bytes + first * length_, run * length_,
+                       codes->data() + done * length_);
+        }
+        return {TableView(GenotypeView{layout().shape.row, markers.count, codes->data()}), codes};
+    }
+
+  private:
+    static constexpr std::uint64_t signature_bytes = 3;
+
+    OpenFile file_;
+    std::uint64_t length_;
+};
 
 }  // namespace
 
@@ -132,6 +187,11 @@ Contents read_plink_bed(Source& source) {
     require_values(source.origin(), set.people, set.markers);
     if (const auto bytes = source.remaining()) {
         require_bed_size(set, *bytes);
+        if (source.request().by_lines) {
+            table.lines = std::make_shared<BedLines>(set);
+            markers.leave_out_unwanted(source);
+            return table;
+        }
     }
 
     const std::uint64_t bytes = bytes_per_marker(set.people) * set.markers;
@@ -143,7 +203,8 @@ Contents read_plink_bed(Source& source) {
     genotypes.codes.resize(bytes);
     const std::size_t got = source.read(reinterpret_cast<char*>(genotypes.codes.data()), bytes);
     require_bed_size(set, got + source.read_rest().size());
-    require_fam_fills_last_byte(set, genotypes);
+    require_fam_fills_last_byte(set, 1,
+                                [&](std::uint64_t place) { return genotypes.codes[place]; });
     markers.leave_out_unwanted(source);
     return table;
 }
