@@ -14,6 +14,7 @@ std::string with_remedy(const Warning& warning, const std::vector<std::string>& 
     using enum MatrixCaveat;
     static const std::map<WarningKind, std::string_view> remedies{
         {TableCaveat::unlike_scales, " If the columns have different units, add --scale."},
+        {TableCaveat::not_converged, " Try --solver exact, or a lower --rank."},
         {TableCaveat::not_counts, " Give raw counts, or fit without --counts."},
         {wrong_noise, " (without --potential, their own law is used)"},
         {wrong_prior, " (without --prior, their law is learned)"},

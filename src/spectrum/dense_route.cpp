@@ -19,20 +19,6 @@ constexpr double least_gram_eigenvalue = 1e-11;
 /// Only the held-out gain depends on these eigenvectors.
 constexpr double trial_span_tolerance = 1e-8;
 
-/// Values of the bulk whose matrices are formed together.
-constexpr Index bulk_batch = 64;
-
-/// Of entries that tie, the first counts, so that rounding cannot choose between them.
-double sign_of_greatest(const ConstVectorRef& vector) {
-    const double nearly_greatest = (1 - 1e-8) * vector.cwiseAbs().maxCoeff();
-    for (const double entry : vector) {
-        if (std::abs(entry) >= nearly_greatest) {
-            return entry < 0 ? -1 : 1;
-        }
-    }
-    return 1;
-}
-
 /// A spectrum whose vectors B are all known, on each side as products.
 class DenseSpectrum : public Spectrum {
   public:
@@ -53,36 +39,19 @@ class DenseSpectrum : public Spectrum {
 
 AppliedFunction DenseSpectrum::apply(Index leading, const BulkFunction& function,
                                      const Sides<Matrix>& blocks) {
-    const Index width = function.at_zero.row.rows();
-    const Index size = width * std::ssize(sides());
-    const Index rest = count() - leading;
-    const auto offset = [width](Side side) { return side == Side::row ? 0 : width; };
     Sides<Matrix> heard;
-    Matrix pairs(size, rest);
     for (const Side side : sides()) {
         heard[side] = blocks[side].size() > 0 ? to_coordinates(side, blocks[side])
-                                              : Matrix::Zero(count(), width);
-        pairs.middleRows(offset(side), width) = heard[side].bottomRows(rest).transpose();
+                                              : Matrix::Zero(count(), function.at_zero.row.rows());
     }
-    Matrix sums(size * size, (rest + bulk_batch - 1) / bulk_batch);
-    for_each_own_task(Team(), sums.cols(), [&](Index batch) {
-        const Index first = batch * bulk_batch;
-        const Matrix matrices = function.on_bulk(first, std::min(bulk_batch, rest - first));
-        for (Index i = 0; i < matrices.cols(); ++i) {
-            pairs.col(first + i) = Matrix::Map(matrices.col(i).data(), size, size)
-                                       .lazyProduct(pairs.col(first + i))
-                                       .eval();
-        }
-        sums.col(batch) = matrices.rowwise().sum();
-    });
-    AppliedFunction result{{}, Vector(sums.rowwise().sum()).reshaped(size, size), function.at_zero};
+    Sides<Matrix> means = heard;
+    AppliedFunction result{{}, apply_on_pairs(leading, function, means)};
     if (blocks.row.size() + blocks.column.size() == 0) {
         return result;
     }
     for (const Side side : sides()) {
-        Matrix coordinates = -product(heard[side], function.at_zero[side]);
-        coordinates.bottomRows(rest) += pairs.middleRows(offset(side), width).transpose();
-        result.blocks[side] = from_coordinates(side, coordinates);
+        result.blocks[side] =
+            from_coordinates(side, means[side] - product(heard[side], function.at_zero[side]));
         if (blocks[side].size() > 0) {
             add_product(result.blocks[side], blocks[side], function.at_zero[side]);
         }
@@ -144,11 +113,7 @@ class GramSpectrum final : public DenseSpectrum {
             top_[stored_] = from_coordinates(stored_, Matrix::Identity(leading, leading));
             top_[opposite(stored_)] = table_.times(opposite(stored_), top_[stored_]) *
                                       inverse_roots(leading).asDiagonal();
-            for (Index c = 0; c < leading; ++c) {
-                const double sign = sign_of_greatest(top_.column.col(c));
-                top_.row.col(c) *= sign;
-                top_.column.col(c) *= sign;
-            }
+            fix_signs(top_);
         }
         return {top_.row.leftCols(leading), top_.column.leftCols(leading)};
     }

@@ -16,14 +16,6 @@ std::unique_ptr<Spectrum> symmetric_spectrum(Vector values, Index size,
                                              std::function<void(MatrixRef)> to_eigenbasis,
                                              std::function<void(MatrixRef)> from_eigenbasis);
 
-/// A centred table, cut by columns. The operators must outlive its spectrum.
-struct SplitOperator {
-    const BlockOperator& whole;
-    const BlockOperator& trial;
-    const BlockOperator& held_out;
-    std::vector<Index> kept;  ///< The trial's columns.
-};
-
 /// From the Gram matrix of the shorter side.
 std::unique_ptr<SplitSpectrum> dense_spectrum(const SplitOperator& table, const Team& team,
                                               const Stage& stage);

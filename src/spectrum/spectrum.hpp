@@ -2,7 +2,10 @@
 
 #include <functional>
 #include <span>
+#include <vector>
 
+#include "numerics/krylov/block_operator.hpp"
+#include "spectrum/spike_count.hpp"
 #include "structpca/model/linear_algebra.hpp"
 #include "structpca/numerics/sides.hpp"
 
@@ -30,10 +33,14 @@ struct BulkFunction {
 struct AppliedFunction {
     Sides<Matrix> blocks;
 
-    /// The function that was really applied: its sum over the bulk, and its values at zero.
+    /// The function's sum over the bulk. A route that applies a fit of it must keep each side's
+    /// total.
     Matrix sum;
-    Sides<Matrix> at_zero;
 };
+
+/// Takes each side's coordinates along known vectors, a row for each, to those of the result.
+/// Returns the function's sum over them.
+Matrix apply_on_pairs(Index leading, const BulkFunction& function, Sides<Matrix>& coordinates);
 
 /// All that the estimators may know of a matrix Y. The eigenvalues of a table are those of Y Y^T.
 /// A symmetric matrix has the rows' side alone.
@@ -43,11 +50,25 @@ class Spectrum {
 
     virtual std::span<const Side> sides() const = 0;
 
-    /// The leading eigenvalues, decreasing: as many as the rules that count spikes need.
+    /// Decreasing. The first `known` are the matrix's own, with vectors, and reach well past the
+    /// spikes.
     virtual const Vector& eigenvalues() const = 0;
 
     /// How many eigenvalues are more than rounding.
     virtual Index count() const = 0;
+
+    virtual Index known() const { return count(); }
+
+    /// How many leading eigenvalues are certain to 0.3%.
+    virtual Index certain() const { return count(); }
+
+    /// All `count` of them. Those that are not known are quantiles of the bulk.
+    virtual Vector all_values() const { return eigenvalues(); }
+
+    virtual SpikeCount spikes() const { return count_spikes(eigenvalues()); }
+
+    /// False if the leading vectors were still moving when the search for them ended.
+    virtual bool converged() const { return true; }
 
     virtual Bulk bulk(Index leading) const = 0;
 
@@ -59,6 +80,17 @@ class Spectrum {
     /// empty and stands for 0.
     virtual AppliedFunction apply(Index leading, const BulkFunction& function,
                                   const Sides<Matrix>& blocks) = 0;
+};
+
+/// Gives each pair of vectors the sign that makes its greatest entry on the columns' side positive.
+void fix_signs(Sides<Matrix>& vectors);
+
+/// A centred table, cut by columns. The operators must outlive its spectrum.
+struct SplitOperator {
+    const BlockOperator& whole;
+    const BlockOperator& trial;
+    const BlockOperator& held_out;
+    std::vector<Index> kept;  ///< The trial's columns.
 };
 
 /// A centred table's spectrum, and that of its trial, which lacks some of its columns.

@@ -52,8 +52,12 @@ Index greatest_rank_tried(Index eigenvalues) {
     return std::min(greatest_chosen_rank, eigenvalues / 4);
 }
 
+bool clears_edge(const Vector& eigenvalues, Index rank) {
+    return largest_clear_rank(eigenvalues, rank - 1, rank, least_clearance) > 0;
+}
+
 SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules) {
-    const Index size = eigenvalues.size();
+    const Index size = std::max(eigenvalues.size(), rules.size);
     SpikeCount count;
     if (rules.gap_level) {
         count.test = test_for_spike(eigenvalues, *rules.gap_level);
@@ -70,9 +74,12 @@ SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules) {
     count.rank = count.clear;
     if (rules.edge && size >= fewest_eigenvalues_for_rank) {
         const Index most = greatest_rank_tried(size);
-        Index clear = largest_clear_rank(eigenvalues, most, rules.distant ? size / 2 : 0,
+        Index clear = largest_clear_rank(eigenvalues, most,
+                                         rules.distant ? std::min(size / 2, rules.most) : 0,
                                          2 * least_clearance);
-        clear = clear > 0 ? clear : largest_clear_rank(eigenvalues, 0, most, least_clearance);
+        clear = clear > 0 ? clear
+                          : largest_clear_rank(eigenvalues, 0, std::min(most, rules.most),
+                                               least_clearance);
         count.edge = fit_edge(eigenvalues, clear).edge;
         count.clear = std::max(clear, std::min<Index>(count.clear, 1));
         count.rank = std::min(count.clear, most);

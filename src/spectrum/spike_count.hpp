@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 
 #include "structpca/estimators/detection.hpp"
@@ -28,6 +29,11 @@ struct SpikeRules {
 
     /// The level of `test_for_spike`, which is keener on one spike and needs no repulsion.
     std::optional<double> gap_level{};
+
+    /// Where only the leading eigenvalues are sound: how many there are in all, and the most to
+    /// count.
+    Index size = 0;
+    Index most = std::numeric_limits<Index>::max();
 };
 
 struct SpikeCount {
@@ -40,5 +46,8 @@ struct SpikeCount {
 
 /// `eigenvalues` decrease.
 SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules = {});
+
+/// Whether the last of so many eigenvalues lies 3 beta over the edge that those after it show.
+bool clears_edge(const Vector& eigenvalues, Index rank);
 
 }  // namespace structpca

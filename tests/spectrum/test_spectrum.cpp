@@ -15,6 +15,16 @@ struct HeldMatrix final : BlockOperator {
 
     Index size(Side side) const override { return values[side].rows(); }
     Matrix times(Side side, const Matrix& block) const override { return values[side] * block; }
+    Matrix gram_times(Side side, Matrix block, Index masked_from,
+                      const Vector& mask) const override {
+        const Matrix part = mask.size() > 0 ? values.row * mask.asDiagonal() : values.row;
+        const Matrix masked =
+            side == Side::row ? Matrix(part * part.transpose()) : Matrix(part.transpose() * part);
+        Matrix result = gram(side, {}) * block;
+        result.rightCols(block.cols() - masked_from) =
+            masked * block.rightCols(block.cols() - masked_from);
+        return result;
+    }
     Matrix gram(Side side, const Stage& /*stage*/) const override {
         return values[side] * values[opposite(side)];
     }

@@ -21,6 +21,13 @@ using StageListener = std::function<void(std::string_view stage, double done)>;
 /// how to need fewer, and may be empty.
 using Reserve = std::function<void(double bytes, std::string_view task, std::string_view advice)>;
 
+/// How the spectrum is found: by diagonalising, or from products alone. `automatic` takes the
+/// faster.
+enum class Solver { automatic, exact, krylov };
+
+/// From `auto`, `exact` or `krylov`. Throws std::invalid_argument for any other name.
+Solver parse_solver(std::string_view name);
+
 enum class TableCaveat {
     missing_values,     ///< They were met, and are counted.
     constant_columns,   ///< Dropped, with those that hold no value.
@@ -39,6 +46,7 @@ enum class TableCaveat {
     unlike_scales,      ///< Some columns vary far more than the others.
     not_counts,         ///< What was taken for counts looks like logarithms.
     follows_missing,    ///< A component follows the rows' shares of missing values.
+    not_converged,      ///< The Krylov route's components were still moving when it ended.
 };
 
 /// The kinds of a matrix's warnings, and from `directed` on, of its refusals.

@@ -44,6 +44,8 @@ struct TablePcaOptions {
     /// The table holds raw counts, and becomes their Pearson residuals. It goes with neither
     /// `counts` nor a scaling, and allows no missing value.
     bool poisson = false;
+
+    Solver solver = Solver::automatic;
 };
 
 /// All that `project_rows` needs, as plain arrays. F components are used and k reported.
@@ -135,7 +137,15 @@ struct TablePca {
     Matrix unshrunk_sd{};
 
     Vector row_gain{};  ///< How precisely each row is measured; their mean square is 1.
+
+    /// The route, and how many of `singular_values` are certain to be the table's own. The last
+    /// ones of the Krylov route are quantiles of its estimated density.
+    Solver solver = Solver::exact;
+    Index exact_values = 0;
 };
+
+/// `exact` or `krylov`: the one that the options name, or else the faster.
+Solver chosen_solver(Index rows, Index columns, const TablePcaOptions& options = {});
 
 /// The bytes that `table_pca` allocates for such a table, with up to 12 components if the rank is
 /// not given.

@@ -277,6 +277,11 @@ void warn_of_input(const StandardTable& standard, const TablePcaOptions& options
 }
 
 void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result) {
+    if (!noise.converged) {
+        add_warning(
+            result, TableCaveat::not_converged,
+            "The search for the components has not converged, so the weakest may be inexact.");
+    }
     if (std::isnan(result.noise_edge)) {
         add_warning(
             result, TableCaveat::too_small,

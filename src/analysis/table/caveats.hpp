@@ -10,6 +10,7 @@ struct NoiseFindings {
     bool capped = false;                     ///< The rank rule's.
     std::optional<Sides<Vector>> variances;  ///< Where the noise is uneven.
     bool holes_weighed = false;              ///< Or else they were filled with means.
+    bool converged = true;
 };
 
 /// Adds the warnings on the table's values, and on what was filled or dropped.

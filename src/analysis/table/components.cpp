@@ -23,7 +23,7 @@ Vector reciprocals(const Vector& values) {
 
 /// The first singular values and vectors, with zeros past the table's own rank.
 std::pair<Vector, Sides<Matrix>> padded_triplets(Spectrum& spectrum, Index rank) {
-    const Index known = std::min(rank, spectrum.count());
+    const Index known = std::min(rank, spectrum.eigenvalues().size());
     Vector values = Vector::Zero(rank);
     values.head(known) = spectrum.eigenvalues().head(known).cwiseSqrt();
     Sides<Matrix> vectors = spectrum.top(known);

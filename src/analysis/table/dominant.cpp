@@ -137,6 +137,7 @@ void prepend_dominant(const DominantSplit& split, Index count, TablePca& rest) {
     prepend_entries(shares, rest.pca_reliability);
     prepend_entries(values, rest.singular_values);
     prepend_entries(values, rest.rank_values);
+    rest.exact_values += values.size();
     rest.rank += count;
     rest.detected_rank += std::isnan(rest.noise_edge) ? 0 : values.size();
 }

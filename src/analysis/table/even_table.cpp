@@ -34,13 +34,12 @@ void adopt_values(Transformed values, const TablePcaOptions& options, EvenTable&
         means.array() / (even.gains_of(Side::column).array() * even.column_weight.array());
     even.split.reset();
     even.split = std::make_shared<SplitTable>(
-        TableOperator(plus(std::move(values), {-gains, means}), options.team), options.seed,
-        Stage{options.progress});
+        TableOperator(plus(std::move(values), {-gains, means}), options.team), gains, options);
 }
 
 /// How many components the holes need to be fitted with; 0 where that would change nothing.
 Index components_to_fit(const Spectrum& spectrum, double holes, Index most) {
-    const SpikeCount count = count_spikes(spectrum.eigenvalues());
+    const SpikeCount count = spectrum.spikes();
     const double signal = (spectrum.eigenvalues().head(count.clear).array() - count.edge).sum();
     const bool harmless = holes < negligible_holes && holes * signal < harmless_leak * count.edge;
     return count.rank == 0 || harmless ? 0 : std::min(count.rank + spare_components, most);
@@ -52,13 +51,17 @@ Sides<Vector> noise_of_mending(const TableOperator& table, const Sides<Vector>& 
     for (const Side side : both_sides) {
         const Vector& others = shares[opposite(side)];
         const Vector weights = (others.array() > 0).select(others.cwiseInverse(), 0);
-        const Vector sums = weights.sum() - Vector(table.times(side, weights, Entries::missing)).array();
-        noise[side] = (shares[side].array() > 0).select(sums.cwiseQuotient(shares[side]) / static_cast<double>(others.size()), 1);
+        const Vector sums =
+            weights.sum() - Vector(table.times(side, weights, Entries::missing)).array();
+        noise[side] =
+            (shares[side].array() > 0)
+                .select(sums.cwiseQuotient(shares[side]) / static_cast<double>(others.size()), 1);
     }
     return noise;
 }
 
-void mend_holes(SplitTable& plain, const StandardTable& standard, const TablePcaOptions& options, EvenTable& even, Sides<Vector>& noise) {
+void mend_holes(SplitTable& plain, const StandardTable& standard, const TablePcaOptions& options,
+                EvenTable& even, Sides<Vector>& noise) {
     const TableOperator& table = plain.table();
     const Sides<Vector>& seen = standard.seen;
     const double share = seen.row.mean();

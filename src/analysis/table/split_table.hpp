@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "spectrum/spectrum.hpp"
+#include "structpca/analysis/table_pca.hpp"
 #include "table/table_operator.hpp"
 
 namespace structpca {
@@ -11,13 +12,16 @@ namespace structpca {
 /// columns. This is where the route to the spectrum is chosen.
 class SplitTable {
   public:
-    SplitTable(TableOperator table, std::uint64_t seed, const Stage& stage);
+    /// Centring has made the table's columns orthogonal to `gains`. `options.solver` is not
+    /// `automatic`.
+    SplitTable(TableOperator table, const Vector& gains, const TablePcaOptions& options);
 
     /// The spectrum refers to the members.
     SplitTable(const SplitTable&) = delete;
     SplitTable& operator=(const SplitTable&) = delete;
 
     const TableOperator& table() const { return table_; }
+    const Vector& column_squares() const { return column_squares_; }
     const TableOperator& held_out() const { return held_out_; }
     const std::vector<Index>& kept() const { return kept_; }  ///< The trial's columns.
     Spectrum& whole() { return spectrum_->whole(); }
@@ -26,8 +30,10 @@ class SplitTable {
 
   private:
     TableOperator table_;
+    TableOperator whole_;
     TableOperator training_;
     TableOperator held_out_;
+    Vector column_squares_;
     std::vector<Index> kept_;
     std::unique_ptr<SplitSpectrum> spectrum_;
 };

@@ -89,8 +89,9 @@ Vector take_as_counts(TableOperator& table, bool logarithms, double whole) {
     return totals;
 }
 
-StandardTable standardise(const TableView& view, const TablePcaOptions& options) {
-    StandardTable standard{TableOperator(Transformed(storage_of(view)), options.team), {}, {}};
+StandardTable standardise(const std::shared_ptr<const Storage>& storage,
+                          const TablePcaOptions& options) {
+    StandardTable standard{TableOperator(Transformed(storage), options.team), {}, {}};
     TableOperator& table = standard.table;
     const auto rows = static_cast<double>(table.rows());
     const Vector missing = table.sums(Side::column, Entries::missing);
@@ -117,11 +118,9 @@ StandardTable standardise(const TableView& view, const TablePcaOptions& options)
     }
     require_finite_columns(table, squares);
 
-    ColumnScaling scaling = options.scaling;
-    if (scaling == ColumnScaling::automatic && std::holds_alternative<GenotypeView>(view) &&
-        !options.counts) {
-        scaling = ColumnScaling::binomial;
-    }
+    const bool genotypes = options.scaling == ColumnScaling::automatic &&
+                           storage->holds_genotypes() && !options.counts;
+    const ColumnScaling scaling = genotypes ? ColumnScaling::binomial : options.scaling;
     // A constant column seems to vary by the rounding of its mean.
     const double rounding = std::min(rows, 4096.0) * std::numeric_limits<double>::epsilon();
     std::vector<Index> varying;

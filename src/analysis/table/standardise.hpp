@@ -19,7 +19,8 @@ struct StandardTable {
 };
 
 /// Throws std::invalid_argument for an infinite value, and if no column varies.
-StandardTable standardise(const TableView& view, const TablePcaOptions& options);
+StandardTable standardise(const std::shared_ptr<const Storage>& storage,
+                          const TablePcaOptions& options);
 
 /// Makes a table that is still as it is stored show ln(1 + 10^4 count / row total), or without
 /// `logarithms` the counts' shares of `whole`. Returns the totals. Throws std::invalid_argument for

@@ -22,7 +22,7 @@ constexpr Index always_denoised = 8;
 Vector padded_singular_values(const Spectrum& svd, Index count) {
     Vector values = Vector::Zero(count);
     const Index known = std::min(count, svd.count());
-    values.head(known) = svd.eigenvalues().head(known).cwiseSqrt();
+    values.head(known) = svd.all_values().head(known).cwiseSqrt();
     return values;
 }
 
@@ -35,8 +35,8 @@ Index last_shared_component(SplitTable& split, Index count) {
     // Independent columns reach an excess of 2 sqrt(p / n) by chance, and centring adds 1 / p.
     const double least_excess = std::max(
         3 / columns, std::min(0.25, std::sqrt(columns / static_cast<double>(table.rows()))));
-    const Vector own = product(svd.top(count).column.cwiseAbs2().transpose(),
-                               table.sums(Side::column, Entries::squares));
+    const Vector own =
+        product(svd.top(count).column.cwiseAbs2().transpose(), split.column_squares());
     while (count > 0 && svd.eigenvalues()[count - 1] < (1 + least_excess) * own[count - 1]) {
         --count;
     }
@@ -101,9 +101,12 @@ NoiseFindings analyse_table(const std::shared_ptr<SplitTable>& plain, const Stan
     Spectrum& judged = even.split->whole();
     result.singular_values = padded_singular_values(plain->whole(), spectrum_size);
     result.rank_values = padded_singular_values(judged, spectrum_size);
+    result.solver = options.solver;
+    result.exact_values =
+        options.solver == Solver::exact ? spectrum_size : plain->whole().certain();
     result.equalised = even.variances.has_value();
     const bool small = judged.count() < fewest_eigenvalues_for_rank;
-    SpikeCount count = count_spikes(judged.eigenvalues());
+    SpikeCount count = judged.spikes();
     if (const Index shared = last_shared_component(*even.split, count.clear);
         shared < count.clear) {
         count = {shared, std::min(shared, count.rank), judged.eigenvalues()[shared]};
@@ -143,8 +146,8 @@ NoiseFindings analyse_table(const std::shared_ptr<SplitTable>& plain, const Stan
     if (even.split != plain) {
         judge_plain_pca(result);
     }
-    return {count.capped, even.variances,
-            even.gains.row.size() > 0 && standard.seen.row.size() > 0};
+    return {count.capped, even.variances, even.gains.row.size() > 0 && standard.seen.row.size() > 0,
+            plain->whole().converged() && judged.converged()};
 }
 
 }  // namespace
@@ -152,7 +155,8 @@ NoiseFindings analyse_table(const std::shared_ptr<SplitTable>& plain, const Stan
 NoiseFindings find_components(const StandardTable& standard, Index spectrum_size,
                               const TablePcaOptions& options, TablePca& result) {
     const TableOperator& table = standard.table;
-    auto plain = std::make_shared<SplitTable>(table, options.seed, Stage{options.progress});
+    auto plain = std::make_shared<SplitTable>(
+        table, standard.gains.size() > 0 ? standard.gains : Vector::Ones(table.rows()), options);
     std::optional<DominantSplit> split;
     const Index dominant = options.poisson ? 0 : count_dominant(*plain, spectrum_size);
     if (dominant > 0) {
@@ -173,10 +177,11 @@ NoiseFindings find_components(const StandardTable& standard, Index spectrum_size
         if (options.rank) {
             rest.rank = *options.rank - reported;
         }
-        noise = find_components(
-            standardise(DenseView{table.rows(), table.cols(), split->rest.data(), 1, table.rows()},
-                        rest),
-            spectrum_size - dominant, rest, result);
+        noise =
+            find_components(standardise(storage_of(DenseView{table.rows(), table.cols(),
+                                                             split->rest.data(), 1, table.rows()}),
+                                        rest),
+                            spectrum_size - dominant, rest, result);
         prepend_dominant(*split, reported, result);
     } else {
         noise = analyse_table(plain, standard, spectrum_size, options, result);

@@ -8,9 +8,11 @@
 #include <utility>
 
 #include "analysis/table/placing/row_fields.hpp"
+#include "analysis/table/stored_table.hpp"
 #include "analysis/table/table_components.hpp"
 #include "estimators/factors/factor_laws.hpp"
 #include "numerics/eigenbasis.hpp"
+#include "spectrum/krylov_route.hpp"
 #include "table/transform/products.hpp"
 
 namespace structpca {
@@ -20,6 +22,15 @@ namespace {
 /// two. Equalising adds one more of them, and a Gram matrix.
 constexpr double table_squares = 5;
 constexpr double equalising_squares = 3;
+
+/// Past this shorter side the Krylov route is the faster, as tests/bench/biobank.py measures,
+/// unless its basis for a great rank would be much of the whole space.
+constexpr Index greatest_exact_side = 1500;
+constexpr Index krylov_side_per_component = 15;
+constexpr Index least_krylov_side = 16;
+
+/// The blocks of a table's basis and of its trial's, and those that a pass works on.
+constexpr double krylov_blocks = 36;
 
 constexpr Index usual_rank = 12;
 
@@ -51,7 +62,8 @@ void check_table_request(Index rows, Index columns, const TablePcaOptions& optio
     if (team.member < 0 || team.member >= team.size || (team.size > 1 && !team.sum)) {
         throw std::invalid_argument("a team needs a member from 0 to its size less 1, and a sum");
     }
-    if (most > largest_diagonalisable_size()) {
+    if (chosen_solver(rows, columns, options) == Solver::exact &&
+        most > largest_diagonalisable_size()) {
         throw std::invalid_argument(
             fmt::format("the table is {} x {}, and LAPACK takes a shorter side of at most {}", rows,
                         columns, largest_diagonalisable_size()));
@@ -92,6 +104,25 @@ void finish_projection(const StandardTable& standard, const TablePcaOptions& opt
 
 }  // namespace
 
+Solver parse_solver(std::string_view name) {
+    if (name != "auto" && name != "exact" && name != "krylov") {
+        throw std::invalid_argument(
+            fmt::format("the solver '{}' is none of auto, exact and krylov", name));
+    }
+    return name == "auto" ? Solver::automatic : name == "exact" ? Solver::exact : Solver::krylov;
+}
+
+Solver chosen_solver(Index rows, Index columns, const TablePcaOptions& options) {
+    const Index side = std::min(rows, columns);
+    if (options.solver != Solver::automatic) {
+        // A trial needs a few columns, and with so few either route finds every component.
+        return side < least_krylov_side ? Solver::exact : options.solver;
+    }
+    const Index rank = std::max(options.rank.value_or(0), options.least_rank);
+    return side > greatest_exact_side && side > krylov_side_per_component * rank ? Solver::krylov
+                                                                                 : Solver::exact;
+}
+
 double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options) {
     if (rows < 0 || columns < 0 || options.rank.value_or(1) < 1) {
         throw std::invalid_argument("a table's sizes cannot be negative, nor its rank under 1");
@@ -101,15 +132,24 @@ double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options
         static_cast<double>(options.rank.value_or(std::max(usual_rank, options.least_rank)));
     const double components = std::min(rank + spare_components, side);
     const double squares = table_squares + (options.equalise ? equalising_squares : 0);
-    return sizeof(double) * ((squares * side + table_block_length) * side +
-                             factor_arrays * components *
-                                 (static_cast<double>(rows) + static_cast<double>(columns)));
+    const double lines = static_cast<double>(rows) + static_cast<double>(columns);
+    const auto width = static_cast<double>(krylov_width(static_cast<Index>(rank)));
+    const double spectrum = chosen_solver(rows, columns, options) == Solver::exact
+                                ? (squares * side + table_block_length) * side
+                                : width * (krylov_blocks * side + 6 * lines);
+    return sizeof(double) * (spectrum + factor_arrays * components * lines);
 }
 
 TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
-    const auto [rows, columns] = shape_of(table);
+    return table_pca(storage_of(table), options);
+}
+
+TablePca table_pca(const std::shared_ptr<const Storage>& table, const TablePcaOptions& options) {
+    const Index rows = table->size(Side::row);
+    const Index columns = table->size(Side::column);
     check_table_request(rows, columns, options);
     TablePcaOptions limited = options;
+    limited.solver = chosen_solver(rows, columns, options);
     limited.reserve = within_memory_limit(options);
     limited.reserve(table_pca_bytes(rows, columns, options),
                     fmt::format("a table of {} x {}", rows, columns), "");

@@ -19,6 +19,8 @@ Record record_of(const TablePca& findings) {
                          {"equalised", std::int64_t{findings.equalised ? 1 : 0}},
                          {"counts", std::int64_t{projection.counts ? 1 : 0}},
                          {"poisson", std::int64_t{projection.poisson ? 1 : 0}},
+                         {"solver", findings.solver == Solver::krylov ? "krylov" : "exact"},
+                         {"exact_values", std::int64_t{findings.exact_values}},
                          {"missing_values", std::int64_t{findings.missing_values}},
                          {"dropped_columns", std::int64_t{findings.dropped_columns}},
                          {"warnings", warnings}};

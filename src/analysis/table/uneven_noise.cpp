@@ -34,7 +34,7 @@ struct SmoothFit {
 SmoothFit fit_smoothly(Spectrum& svd) {
     const Vector& eigenvalues = svd.eigenvalues();
     const Index count =
-        std::min(count_spikes(eigenvalues).rank + 2 * spare_components, svd.count() / 3);
+        std::min(svd.spikes().rank + 2 * spare_components, std::min(svd.count() / 3, svd.known()));
     const Vector left =
         (eigenvalues[count] / eigenvalues.head(count).array()).max(least_share_left);
     const Vector taken = 1 - left.array();
@@ -97,7 +97,8 @@ std::optional<Sides<Vector>> find_uneven_noise(SplitTable& split, const Sides<Ve
     fit.expected = expected;
     Sides<Vector> variances;
     for (const Side side : both_sides) {
-        const Vector squares = table.sums(side, Entries::squares);
+        const Vector squares =
+            side == Side::row ? table.sums(side, Entries::squares) : split.column_squares();
         variances[side] = relative_variances(
             squares - product(fit.vectors[side].cwiseAbs2(), fit.removed), squares, fit, side);
     }

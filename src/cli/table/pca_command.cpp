@@ -30,6 +30,8 @@ Command describe_pca() {
           "the table holds raw counts: take Pearson residuals, and weigh each row by its total"},
          {"genotypes", "", "scale a table of 0, 1 and 2 as PLINK does; genotype files always are"},
          {"no-equalise", "", "never reweight rows and columns of unequal noise"},
+         {"solver", "NAME",
+          "auto (default), exact, or krylov, which needs only a few passes over the table"},
          {"seed", "N", "chooses the held-out columns and the starts of the prior (default: 0)"},
          {"threads", "N",
           "for each process (default: OMP_NUM_THREADS, or its share of the CPUs)"}});
@@ -86,6 +88,11 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     options.poisson = line.has("poisson");
     if (options.poisson && (line.has("scale") || options.counts || line.has("genotypes"))) {
         throw InputError("--poisson goes with none of --scale, --counts and --genotypes");
+    }
+    try {
+        options.solver = parse_solver(line.text("solver").value_or("auto"));
+    } catch (const std::invalid_argument& error) {
+        throw InputError(error.what());
     }
     run.scores = score_kind(line);
     const auto threads =

@@ -75,7 +75,7 @@ void take_linear_step(Spectrum& spectrum, const Matrix& coupling, Sides<FactorSi
     for (const Side side : spectrum.sides()) {
         FactorSide& own = sides[side];
         const double nulls = own.law.null_directions;
-        own.covariance = (block_of(applied.sum, side) + nulls * applied.at_zero[side]) /
+        own.covariance = (block_of(applied.sum, side) + nulls * covariance.at_zero[side]) /
                          (static_cast<double>(spectrum.count() - components) + nulls);
         own.mean = own.top * own.top_coordinates().asDiagonal();
         if (applied.blocks[side].size() > 0) {

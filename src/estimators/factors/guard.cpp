@@ -67,7 +67,8 @@ Matrix candidate_vectors(const Factors& factors, Candidate candidate, Side side,
 
 Verdict try_on_held_out(Spectrum& trial, const BlockOperator& held_out, Index reported,
                         FactorOptions options, const Matrix& baseline) {
-    if (trial.count() < reported + 2 * spare_components) {
+    if (trial.count() < reported + 2 * spare_components ||
+        trial.known() < reported + spare_components) {
         return {};
     }
     options.trial = true;

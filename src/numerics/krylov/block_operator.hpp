@@ -18,6 +18,11 @@ class BlockOperator {
     /// The product that has a row for each of `side`: Y block, or Y^T block.
     virtual Matrix times(Side side, const Matrix& block) const = 0;
 
+    /// Y Y^T block for the rows, or Y^T Y block, in one pass. The block's columns from
+    /// `masked_from` on see only the columns of Y at which `mask` is 1, if that is not empty.
+    virtual Matrix gram_times(Side side, Matrix block, Index masked_from,
+                              const Vector& mask) const = 0;
+
     /// The lower triangle of Y Y^T for the rows, or of Y^T Y.
     virtual Matrix gram(Side side, const Stage& stage) const = 0;
 };

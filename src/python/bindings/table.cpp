@@ -26,7 +26,8 @@ py::dict dict_of(Record record) {
 }
 
 py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scale, bool counts,
-                   bool poisson, std::uint64_t seed, std::optional<int> threads) {
+                   bool poisson, const std::string& solver, std::uint64_t seed,
+                   std::optional<int> threads) {
     const TableView view = table_view(table);
     TablePcaOptions options;
     options.rank = rank;
@@ -34,6 +35,7 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
     options.scaling = scale ? ColumnScaling::unit_variance : ColumnScaling::none;
     options.counts = counts;
     options.poisson = poisson;
+    options.solver = parse_solver(solver);
     options.seed = seed;
     options.reserve = require_free_bytes;
     options.progress = [](std::string_view, double) { heed_interrupt(); };

@@ -29,6 +29,46 @@ class DenseStorage final : public Storage {
         });
     }
 
+    AnyOrder<float> read_single(Range rows, std::span<const Index> columns, const ColumnMap& map,
+                                float* out) const override {
+        const auto count = std::ssize(columns);
+        const bool by_columns = view_.row_stride == 1;
+        if (!by_columns &&
+            (view_.column_stride != 1 || columns.back() - columns.front() >= 2 * count)) {
+            return Storage::read_single(rows, columns, map, out);
+        }
+        const auto mapped = [&map](double value, Index column) {
+            return static_cast<float>(
+                ((std::isnan(value) ? map.fill[column] : value) - map.centre[column]) *
+                map.factor[column]);
+        };
+        const Index lowest = columns.front();
+        const Index span = columns.back() + 1 - lowest;
+        std::vector<float> line(by_columns || span == count ? 0 : span);
+        vectorised([&] {
+            for (Index j = 0; by_columns && j < count; ++j) {
+                const Index column = columns[j];
+                const Number* from = view_.values + rows.first + column * view_.column_stride;
+#pragma omp simd
+                for (Index i = 0; i < rows.count; ++i) {
+                    out[i + j * rows.count] = mapped(from[i], column);
+                }
+            }
+            for (Index i = 0; !by_columns && i < rows.count; ++i) {
+                const Number* from = view_.values + (rows.first + i) * view_.row_stride + lowest;
+                float* to = line.empty() ? out + i * count : line.data();
+#pragma omp simd
+                for (Index j = 0; j < span; ++j) {
+                    to[j] = mapped(from[j], lowest + j);
+                }
+                for (Index j = 0; !line.empty() && j < count; ++j) {
+                    out[i * count + j] = line[columns[j] - lowest];
+                }
+            }
+        });
+        return by_columns ? AnyOrder<float>{out, 1, rows.count} : AnyOrder<float>{out, count, 1};
+    }
+
   private:
     StridedView<Number> view_;
 };

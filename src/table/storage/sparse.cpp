@@ -26,7 +26,8 @@ void check_sparse_order(const SparseView& view) {
 class SparseStorage final : public Storage {
   public:
     explicit SparseStorage(const SparseView& view)
-        : Storage({view.rows, view.columns}), view_(view) {}
+        : Storage({view.rows, view.columns}),
+          view_{0, {view.starts, view.starts + view.rows + 1}, view.indices, view.values} {}
 
     void read(Range rows, std::span<const Index> columns, MatrixRef out) const override {
         const Index lowest = columns.front();
@@ -36,9 +37,9 @@ class SparseStorage final : public Storage {
         }
         out.setZero();
         for (Index i = 0; i < rows.count; ++i) {
-            const int* end = view_.indices + view_.starts[rows.first + i + 1];
+            const int* end = view_.indices + view_.start(rows.first + i + 1);
             const int* at =
-                std::lower_bound(view_.indices + view_.starts[rows.first + i], end, lowest);
+                std::lower_bound(view_.indices + view_.start(rows.first + i), end, lowest);
             for (; at != end && *at <= columns.back(); ++at) {
                 if (const Index place = places[*at - lowest]; place >= 0) {
                     out(i, place) = view_.values[at - view_.indices];
@@ -47,10 +48,10 @@ class SparseStorage final : public Storage {
         }
     }
 
-    const SparseView* sparse() const override { return &view_; }
+    const StoredRows* sparse() const override { return &view_; }
 
   private:
-    SparseView view_;
+    StoredRows view_;
 };
 
 }  // namespace

@@ -49,6 +49,20 @@ std::pair<Index, Index> shape_of(const TableView& table) {
     return shape;
 }
 
+AnyOrder<float> Storage::read_single(Range rows, std::span<const Index> columns,
+                                     const ColumnMap& map, float* out) const {
+    Matrix values(rows.count, std::ssize(columns));
+    read(rows, columns, values);
+    for (Index j = 0; j < values.cols(); ++j) {
+        const auto own = values.col(j).array();
+        Eigen::ArrayXf::Map(out + j * rows.count, rows.count) =
+            ((own.isNaN().select(map.fill[columns[j]], own) - map.centre[columns[j]]) *
+             map.factor[columns[j]])
+                .cast<float>();
+    }
+    return {out, 1, rows.count};
+}
+
 std::shared_ptr<const Storage> storage_of(const TableView& view) {
     shape_of(view);
     return std::visit([](const auto& kind) { return storage_of(kind); }, view);

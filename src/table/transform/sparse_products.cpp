@@ -1,6 +1,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -18,9 +19,9 @@ constexpr Index sparse_gram_rows = 4096;
 /// Writes how far each stored entry of a row is from what a zero would give, before the factors.
 void departures_of_row(const Transformed& table, Index row, Entries entries, double* out) {
     const auto& view = *table.storage->sparse();
-    const Index count = view.starts[row + 1] - view.starts[row];
-    const double* stored = view.values + view.starts[row];
-    const int* columns = view.indices + view.starts[row];
+    const Index count = view.start(row + 1) - view.start(row);
+    const double* stored = view.values + view.start(row);
+    const int* columns = view.indices + view.start(row);
     if (entries >= Entries::missing) {
         for (Index n = 0; n < count; ++n) {
             out[n] = is_marked(entries, stored[n]) ? 1 : 0;
@@ -31,13 +32,22 @@ void departures_of_row(const Transformed& table, Index row, Entries entries, dou
         apply_count_factors(table, &table.count_factor[row], 0, stored, count, out);
         stored = out;
     }
+    int holes = 0;
+#pragma omp simd reduction(+ : holes)
     for (Index n = 0; n < count; ++n) {
-        const double value = std::isnan(stored[n])
-                                 ? table.fill[columns[n]] + table.fitted.row.row(row).dot(
-                                                                table.fitted.column.row(columns[n]))
-                                 : stored[n];
-        out[n] =
-            entries == Entries::squares ? value * (value - 2 * table.centre[columns[n]]) : value;
+        out[n] = stored[n];
+        holes += std::isnan(stored[n]) ? 1 : 0;
+    }
+    for (Index n = 0; holes > 0 && n < count; ++n) {
+        if (std::isnan(out[n])) {
+            out[n] = table.fill[columns[n]];
+            for (Index k = 0; k < table.fitted.row.cols(); ++k) {
+                out[n] += table.fitted.row(row, k) * table.fitted.column(columns[n], k);
+            }
+        }
+    }
+    for (Index n = 0; entries == Entries::squares && n < count; ++n) {
+        out[n] *= out[n] - 2 * table.centre[columns[n]];
     }
 }
 
@@ -60,44 +70,110 @@ SparseFactors sparse_factors(const Transformed& table, Entries entries) {
     return {Vector::Ones(table.size(Side::row)), Vector::Zero(columns), Vector::Ones(columns)};
 }
 
-/// Calls body(share, row, column, departure) for each stored entry. Each share is one thread's.
-template <class Body>
-void for_each_stored_entry(const Transformed& table, Range rows, Entries entries, int shares,
-                           const Body& body) {
-    const SparseView& view = *table.storage->sparse();
-    for_each_own_task(Team(), shares, [&](Index share) {
-        const Range own = own_range({static_cast<int>(share), shares, {}}, rows.count);
-        std::vector<double> departures(view.columns);
-        vectorised([&] {
-            for (Index row = rows.first + own.first; row < rows.first + own.end(); ++row) {
-                departures_of_row(table, row, entries, departures.data());
-                const int* columns = view.indices + view.starts[row];
-                const Index count = view.starts[row + 1] - view.starts[row];
-                for (Index n = 0; n < count; ++n) {
-                    body(share, row, columns[n], departures[n]);
-                }
+/// A row's stored entries, as they enter a product.
+template <class Number>
+struct SparseLine {
+    const int* columns;
+    const Number* values;
+    Index count;
+};
+
+/// For `chunk` vectors of the block, which stay in registers: `own` gathers from `block`, or is
+/// scattered to it.
+template <Index chunk, bool gathers, class Number>
+void exchange_chunk(const SparseLine<Number>& line, Number* own, Number* block, Index width) {
+    std::array<Number, chunk> held;
+    std::copy_n(own, chunk, held.begin());
+    for (Index n = 0; n < line.count; ++n) {
+        Number* other = block + line.columns[n] * width;
+        const Number value = line.values[n];
+#pragma omp simd simdlen(64 / sizeof(Number))
+        for (Index lane = 0; lane < chunk; ++lane) {
+            if constexpr (gathers) {
+                held[lane] += value * other[lane];
+            } else {
+                other[lane] += value * held[lane];
             }
-        });
+        }
+    }
+    std::copy_n(held.begin(), gathers ? chunk : 0, own);
+}
+
+template <bool gathers, class Number>
+void exchange(const SparseLine<Number>& line, Number* own, Number* block, Index width) {
+    constexpr Index lanes = TurnedBlock<Number>::lanes;
+    vectorised([&] {
+        Index first = 0;
+        for (; first + 4 * lanes <= width; first += 4 * lanes) {
+            exchange_chunk<4 * lanes, gathers>(line, own + first, block + first, width);
+        }
+        for (; first + 2 * lanes <= width; first += 2 * lanes) {
+            exchange_chunk<2 * lanes, gathers>(line, own + first, block + first, width);
+        }
+        if (first < width) {
+            exchange_chunk<lanes, gathers>(line, own + first, block + first, width);
+        }
     });
 }
 
-/// Products are padded with zeros to whole vectors of this many numbers.
-constexpr Index sparse_lanes = 8;
-
-Matrix padded_transpose(const Matrix& matrix) {
-    Matrix padded = Matrix::Zero((matrix.cols() + sparse_lanes - 1) / sparse_lanes * sparse_lanes,
-                                 matrix.rows());
-    padded.topRows(matrix.cols()) = matrix.transpose();
-    return padded;
-}
-
-void add_scaled_lanes(double* sum, double factor, const double* term, Index count) {
-    for (Index first = 0; first < count; first += sparse_lanes) {
-#pragma omp simd
-        for (Index lane = 0; lane < sparse_lanes; ++lane) {
-            sum[first + lane] += factor * term[first + lane];
-        }
+template <class Number>
+Matrix sparse_pass_in(const Transformed& table, const Pass& pass, Matrix& along) {
+    const StoredRows& view = *table.storage->sparse();
+    const SparseFactors factors = sparse_factors(table, pass.entries);
+    const Index columns = factors.zero.size();
+    const Index width = along.cols();
+    const Range rows = pass.lines.range;
+    // The stored entries carry their columns' factors, which keeps them within a float's range.
+    const Vector zero = factors.zero.cwiseProduct(factors.column);
+    TurnedBlock<Number> across(width, pass.across != nullptr ? columns : 0);
+    Eigen::RowVectorXd of_zeros;
+    if (pass.across != nullptr) {
+        const Matrix terms = table.to_stored_columns(*pass.across);
+        (*across).topRows(width) = terms.transpose().cast<Number>();
+        of_zeros = product(zero.transpose(), terms);
     }
+    const int shares = omp_get_max_threads();
+    std::vector<TurnedBlock<Number>> sums(shares, {width, pass.back ? columns : 0});
+    for_each_own_task(Team(), shares, [&](Index share) {
+        const Range own = own_range({static_cast<int>(share), shares, {}}, rows.count);
+        std::vector<double> departures(columns);
+        std::vector<Number> values(columns);
+        TurnedBlock<Number> buffer(width, 1);
+        auto middle = *buffer;
+        for (Index row = rows.first + own.first; row < rows.first + own.end(); ++row) {
+            const SparseLine<Number> line{view.indices + view.start(row), values.data(),
+                                          view.start(row + 1) - view.start(row)};
+            vectorised([&] {
+                departures_of_row(table, row, pass.entries, departures.data());
+#pragma omp simd
+                for (Index n = 0; n < line.count; ++n) {
+                    values[n] =
+                        static_cast<Number>(departures[n] * factors.column[line.columns[n]]);
+                }
+            });
+            if (pass.across != nullptr) {
+                middle.setZero();
+                exchange<true>(line, middle.data(), (*across).data(), middle.rows());
+                along.row(row) +=
+                    factors.row[row] *
+                    (middle.col(0).head(width).transpose().template cast<double>() + of_zeros);
+            }
+            if (pass.back) {
+                middle.col(0).head(width) =
+                    (factors.row[row] * along.row(row).transpose()).template cast<Number>();
+                exchange<false>(line, middle.data(), (*sums[share]).data(), middle.rows());
+            }
+        }
+    });
+    if (!pass.back) {
+        return {};
+    }
+    Matrix result = product(zero, product(factors.row.segment(rows.first, rows.count).transpose(),
+                                          along.middleRows(rows.first, rows.count)));
+    for (TurnedBlock<Number>& sum : sums) {
+        result += (*sum).topRows(width).transpose().template cast<double>();
+    }
+    return table.from_stored_columns(result);
 }
 
 /// Some rows' departures times both factors, by rows and with each column's entries listed too.
@@ -117,15 +193,15 @@ SparseBlock read_sparse_block(const Transformed& table, const std::vector<int>& 
                               Index first_row, Index end_row) {
     const auto& view = *table.storage->sparse();
     SparseBlock block{{}, {}, {}, std::vector<int>(table.size(Side::column) + 1)};
-    std::vector<double> departures(view.columns);
+    std::vector<double> departures(table.centre.size());
     std::vector<int> row_ends;
     for (Index row = first_row; row < end_row; ++row) {
         vectorised([&] { departures_of_row(table, row, Entries::values, departures.data()); });
-        for (int at = view.starts[row]; at < view.starts[row + 1]; ++at) {
+        for (Index at = view.start(row); at < view.start(row + 1); ++at) {
             if (const int column = view.indices[at]; place_of[column] >= 0) {
                 block.places.push_back(place_of[column]);
                 block.values.push_back(table.row_factor[row] * table.column_factor[column] *
-                                       departures[at - view.starts[row]]);
+                                       departures[at - view.start(row)]);
                 ++block.column_starts[place_of[column] + 1];
             }
         }
@@ -163,41 +239,9 @@ void add_sparse_block(const SparseBlock& block, Matrix& gram) {
 
 }  // namespace
 
-Matrix sparse_product(const Transformed& table, Range rows, Side side, const Matrix& block,
-                      Entries entries) {
-    SparseFactors factors = sparse_factors(table, entries);
-    factors.row.head(rows.first).setZero();
-    factors.row.tail(factors.row.size() - rows.end()).setZero();
-    const int shares = omp_get_max_threads();
-    if (side == Side::row) {
-        const Matrix terms =
-            padded_transpose(factors.column.asDiagonal() * table.to_stored_columns(block));
-        Matrix sums = Matrix::Zero(terms.rows(), factors.row.size());
-        for_each_stored_entry(table, rows, entries, shares,
-                              [out = sums.data(), in = terms.data(), width = terms.rows()](
-                                  Index /*share*/, Index row, Index column, double departure) {
-                                  add_scaled_lanes(out + row * width, departure,
-                                                   in + column * width, width);
-                              });
-        sums.colwise() += Vector(product(terms, factors.zero));
-        return factors.row.asDiagonal() * sums.topRows(block.cols()).transpose();
-    }
-    const Matrix terms = padded_transpose(factors.row.asDiagonal() * block);
-    const Index columns = factors.zero.size();
-    Matrix parts = Matrix::Zero(terms.rows(), columns * shares);
-    for_each_stored_entry(table, rows, entries, shares,
-                          [out = parts.data(), in = terms.data(), width = terms.rows(), columns](
-                              Index share, Index row, Index column, double departure) {
-                              add_scaled_lanes(out + (share * columns + column) * width, departure,
-                                               in + row * width, width);
-                          });
-    auto sums = parts.leftCols(columns);
-    for (Index share = 1; share < shares; ++share) {
-        sums += parts.middleCols(share * columns, columns);
-    }
-    add_product(sums, terms.rowwise().sum(), factors.zero.transpose());
-    return table.from_stored_columns(factors.column.asDiagonal() *
-                                     sums.topRows(block.cols()).transpose());
+Matrix sparse_pass(const Transformed& table, const Pass& pass, Matrix& along) {
+    return pass.single ? sparse_pass_in<float>(table, pass, along)
+                       : sparse_pass_in<double>(table, pass, along);
 }
 
 Matrix sparse_column_gram(const Transformed& table, Range rows, const Stage& stage) {
@@ -216,8 +260,9 @@ Matrix sparse_column_gram(const Transformed& table, Range rows, const Stage& sta
 
     // With Y = S - r m^T and t = Y^T r, Y^T Y = S^T S - m t^T - t m^T - |r|^2 m m^T.
     const Vector shift = table.from_stored_columns(table.centre.cwiseProduct(table.column_factor));
+    Matrix factors = table.row_factor;
     const Vector partner =
-        sparse_product(table, rows, Side::column, table.row_factor, Entries::values) +
+        sparse_pass(table, {.lines = {Side::row, rows}, .back = true}, factors) +
         table.row_factor.segment(rows.first, rows.count).squaredNorm() / 2 * shift;
     for (Index j = 0; j < gram.cols(); ++j) {
         const Index below = gram.rows() - j;

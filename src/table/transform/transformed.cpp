@@ -20,18 +20,12 @@ Transformed::Transformed(std::shared_ptr<const Storage> values)
 
 Matrix Transformed::to_stored_columns(const Matrix& by_column) const {
     Matrix result = Matrix::Zero(centre.size(), by_column.cols());
-    for (Index j = 0; j < by_column.rows(); ++j) {
-        result.row(columns[j]) = by_column.row(j);
-    }
+    result(columns, Eigen::seqN(0, result.cols())) = by_column;
     return result;
 }
 
 Matrix Transformed::from_stored_columns(const Matrix& by_stored_column) const {
-    Matrix result(size(Side::column), by_stored_column.cols());
-    for (Index j = 0; j < result.rows(); ++j) {
-        result.row(j) = by_stored_column.row(columns[j]);
-    }
-    return result;
+    return by_stored_column(columns, Eigen::seqN(0, by_stored_column.cols()));
 }
 
 Transformed with_columns(Transformed table, const std::vector<Index>& places) {

@@ -177,6 +177,9 @@ void correct_near_rows(const TableProjection& fit, const FittedRows& known,
         };
         correct(result.scores, known.scores, &anew.scores);
         correct(result.unshrunk_scores, known.unshrunk_scores, &anew.unshrunk_scores);
+        if (row.same) {
+            correct(result.pca_scores, known.pca_scores, nullptr);
+        }
         correct(result.score_sd, known.score_sd, nullptr);
         correct(result.unshrunk_sd, known.unshrunk_sd, nullptr);
         result.fitted_row[row.row] = row.same ? row.fitted : -1;

@@ -17,7 +17,7 @@ struct RowFields {
 
 /// `table` is prepared as the fit's was, and `columns` are the fitted ones that it has. The last
 /// two members are filled in only `with_errors`.
-RowFields row_fields(const TableOperator& table, const TableProjection& fit,
+RowFields row_fields(const TableOperator& given, const TableProjection& fit,
                      const std::vector<Index>& columns, bool has_holes, bool with_errors);
 
 /// How many of a fit's first fields model its rows. The rest may be noise.

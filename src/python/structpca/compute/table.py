@@ -28,6 +28,7 @@ class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
     | `counts` | First takes ln(1 + 10⁴ · count / row total). |
     | `poisson` | Takes Pearson residuals of raw counts, and weighs each row by its total. |
     | `scores` | What is returned: `denoised`, `unshrunk` for a question about one row, or `pca`. |
+    | `solver` | `exact`, `krylov` for a large table, or `auto` for the faster. |
     | `whiten` | Brings each fitted score to variance 1. |
     | `random_state` | Seeds the prior's fit and the held-out columns. 0 is the command's seed. |
     | `threads` | By default OpenMP's number, which `threadpoolctl` sets. |
@@ -49,12 +50,13 @@ class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
     # A pickle of release 1.1 lacks these.
     poisson = False
     scores = "denoised"
+    solver = "auto"
 
     def __init__(self, n_components: int | None = None, *, scale: bool = False,
                  counts: bool = False, whiten: bool = False,
                  random_state: int | np.random.RandomState | None = 0,
                  threads: int | None = None, poisson: bool = False,
-                 scores: str = "denoised") -> None:
+                 scores: str = "denoised", solver: str = "auto") -> None:
         self.n_components = n_components
         self.scale = scale
         self.counts = counts
@@ -63,6 +65,7 @@ class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         self.threads = threads
         self.poisson = poisson
         self.scores = scores
+        self.solver = solver
 
     def fit(self, X: Any, y: object = None) -> PCA:
         """Learns the components of X. y is ignored."""
@@ -79,6 +82,7 @@ class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
         random = check_random_state(self.random_state)
         seeded = isinstance(self.random_state, numbers.Integral)
         fit = core.fit_table(table, rank, bool(self.scale), bool(self.counts), bool(self.poisson),
+                             str(self.solver),
                              self.random_state if seeded else random.randint(2**31), self.threads)
 
         self.scores_: Array = fit["scores"]
