@@ -89,13 +89,13 @@ class SparseLines final : public LineFile {
   public:
     SparseLines(const Source& source, const Hdf5File& file, std::string group,
                 CompressedLayout stored, Sides<Index> shape, bool by_rows)
-        : LineFile({source.path(), shape, Side::row, false, file.dataset(group + "/data").size()}),
+        : LineFile({source.path(), shape, Side::row, false, true}),
           origin_(source.origin()),
           group_(std::move(group)),
           stored_(std::move(stored)),
           shape_(shape),
           by_rows_(by_rows) {
-        const Index entries = layout().entries.value_or(0);
+        const Index entries = file.dataset(group_ + "/data").size();
         const Hdf5Dataset starts = open_readable(file, stored_.starts);
         if (starts.size() != (by_rows ? shape.row : shape.column) + 1 ||
             file.dataset(stored_.indices).size() != entries) {

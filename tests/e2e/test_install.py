@@ -130,8 +130,8 @@ def test_quickstart_lists_what_to_get_where_it_cannot_install(tmp_path):
     assert "libhdf5-openmpi-dev" in result.stderr and "load modules" in result.stderr
 
 
-def test_the_slurm_scripts_differ_only_in_their_headers():
+def test_the_sweep_scripts_differ_only_in_their_headers():
     """Each must stand alone, since sbatch runs a copy of it from another folder."""
-    scripts = ROOT.glob("slurm/*.sbatch")
+    scripts = [ROOT / "slurm" / name for name in ["mpi.sbatch", "hybrid.sbatch"]]
     [body] = {script.read_text().partition("set -euo pipefail")[2] for script in scripts}
     assert body

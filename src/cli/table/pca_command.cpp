@@ -4,10 +4,13 @@
 #include <cstdio>
 #include <limits>
 
+#include "analysis/table/stored_table.hpp"
 #include "cli/analysis_caller.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/pca_team.hpp"
 #include "cli/table/table_files.hpp"
+#include "cli/table/table_share.hpp"
+#include "io/formats/lines/line_file.hpp"
 #include "records/fit_file.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/blas.hpp"
@@ -33,6 +36,7 @@ Command describe_pca() {
          {"solver", "NAME",
           "auto (default), exact, or krylov, which needs only a few passes over the table"},
          {"seed", "N", "chooses the held-out columns and the starts of the prior (default: 0)"},
+         {"dry-run", "", "print the shape, the solver and the memory for each rank, and stop"},
          {"threads", "N",
           "for each process (default: OMP_NUM_THREADS, or its share of the CPUs)"}});
     return {
@@ -58,11 +62,13 @@ struct PcaRun {
     Contents table;
     TablePcaOptions options;
     std::string threads_advice;
+    TableShare share;
+    PcaPlan plan;
 };
 
 /// A nearly square table costs the square of its shorter side, and a narrow one its longer side.
 /// Where halving either saves about as much, the longer side has more to spare.
-std::string memory_advice(const TableView& table, const TablePcaOptions& options) {
+std::string memory_advice(const Contents& table, const TablePcaOptions& options) {
     const auto [rows, columns] = shape_of(table);
     constexpr double clearly_less = 0.9;
     const double half_rows = table_pca_bytes((rows + 1) / 2, columns, options);
@@ -102,11 +108,11 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     if (line.has("threads")) {
         run.threads_advice = threads_warning(threads, thread_limit());
     }
-    if (writes) {
+    if (writes && !line.has("dry-run")) {
         run.output = new_scores_output(line);
     }
 
-    run.table = read_table_file(run.input, line);
+    run.table = read_table_file(run.input, line, true);
     const bool genotypes = line.has("genotypes") || !run.table.counted_alleles.empty() ||
                            std::holds_alternative<PackedGenotypes>(run.table.values);
     if (genotypes && (options.counts || options.poisson)) {
@@ -119,6 +125,36 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     return run;
 }
 
+/// Settles the route, and what this member holds. Only the Krylov route can do with a part.
+void plan_pca(PcaRun& run) {
+    TablePcaOptions& options = run.options;
+    const auto [rows, columns] = shape_of(run.table);
+    const auto work_bytes = [&, shape = std::pair(rows, columns)](Solver solver) {
+        TablePcaOptions route = options;
+        route.solver = solver;
+        return table_pca_bytes(shape.first, shape.second, route);
+    };
+    const TableShare whole = whole_share(run.table);
+    const TableShare own = own_share(run.table, options.team, work_bytes(Solver::krylov));
+    // A narrow table is quicker on the exact route, but only if every member has room for it.
+    if (options.solver == Solver::automatic && run.table.lines &&
+        greatest_in_team(
+            options.team,
+            own.held_bytes < whole.bytes && whole.bytes + work_bytes(Solver::exact) > free_memory()
+                ? 1
+                : 0) > 0) {
+        options.solver = Solver::krylov;
+    }
+    options.solver = chosen_solver(rows, columns, options);
+    run.share = options.solver == Solver::krylov ? own : whole;
+    run.plan = {{rows, columns},
+                run.share.divided ? std::optional(run.table.lines->layout().side) : std::nullopt,
+                greatest_in_team(options.team, run.share.streamed ? 1 : 0) > 0,
+                whole.bytes,
+                greatest_in_team(options.team, run.share.held_bytes),
+                work_bytes(options.solver)};
+}
+
 TablePca fit_table_file(const PcaRun& run) {
     ProgressLine bar;
     TablePcaOptions options = run.options;
@@ -126,12 +162,11 @@ TablePca fit_table_file(const PcaRun& run) {
         options.progress = shown_on(bar);
     }
     options.reserve = [&](double bytes, std::string_view task, std::string_view advice) {
-        require_memory(
-            bytes, fmt::format("{}: {}", run.input, task),
-            advice.empty() ? memory_advice(view_of(run.table.values), run.options) : advice);
+        require_memory(bytes, fmt::format("{}: {}", run.input, task),
+                       advice.empty() ? memory_advice(run.table, run.options) : advice);
     };
     try {
-        return table_pca(view_of(run.table.values), options);
+        return table_pca(hold_share(run.table, run.share, run.input), options);
     } catch (const std::invalid_argument& error) {
         throw InputError(fmt::format("{}: {}", run.input, with_remedy(error)));
     }
@@ -143,7 +178,7 @@ void finish_pca(const PcaRun& run, const TablePca& findings) {
         warnings.push_back(with_remedy(warning, run.table.row_labels, run.table.column_labels));
     }
     store_fit(run.output, run.scores, run.input, run.table, run.options.seed, findings, warnings);
-    report_table_pca(run.input, run.options, findings);
+    report_table_pca(run.input, run.options, run.plan, findings);
     std::fflush(stdout);
     for (const std::string& warning : warnings) {
         warn(warning);
@@ -159,9 +194,16 @@ ExitStatus pca_command(const Arguments& arguments) {
     }
     return run_on_all_ranks([&](const Team& team) {
         PcaRun run = prepare_pca(*line, team.member == 0);
-        require_one_table(team, run.input, run.table.values);
+        require_one_table(team, run.input, run.table);
         warn_once(team, run.threads_advice);
         run.options.team = team;
+        plan_pca(run);
+        if (line->has("dry-run")) {
+            if (team.member == 0) {
+                report_pca_plan(run.input, run.options, run.plan);
+            }
+            return;
+        }
         const TablePca findings = fit_table_file(run);
         wait_for_team(team);
         if (team.member == 0) {

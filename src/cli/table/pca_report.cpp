@@ -63,13 +63,37 @@ std::string reliability_text(double reliability) {
                                    : fmt::format("{:.3f}", std::floor(1e3 * reliability) / 1e3);
 }
 
+void print_table_held(const std::string& input, const Team& team, const PcaPlan& plan) {
+    print_table_fact("table", fmt::format("{}, {} x {}", input, counted(plan.shape.row, "row"),
+                                          counted(plan.shape.column, "column")));
+    if (plan.divided) {
+        print_table_fact("divided",
+                         fmt::format("by {} among {} ranks",
+                                     *plan.divided == Side::row ? "rows" : "columns", team.size));
+    }
+    if (plan.streamed) {
+        print_table_fact("streamed",
+                         fmt::format("its {} do not fit in memory, so each pass reads the file",
+                                     bytes_text(plan.table_bytes)));
+    }
+}
+
 }  // namespace
 
-void report_table_pca(const std::string& input, const TablePcaOptions& options,
+void report_pca_plan(const std::string& input, const TablePcaOptions& options,
+                     const PcaPlan& plan) {
+    print_table_held(input, options.team, plan);
+    print_table_fact("solver", options.solver == Solver::krylov ? "krylov" : "exact");
+    print_table_fact(
+        "memory",
+        fmt::format("{} for each rank: {} for the work, and {} of the table's {}",
+                    bytes_text(plan.work_bytes + plan.held_bytes), bytes_text(plan.work_bytes),
+                    bytes_text(plan.held_bytes), bytes_text(plan.table_bytes)));
+}
+
+void report_table_pca(const std::string& input, const TablePcaOptions& options, const PcaPlan& plan,
                       const TablePca& findings) {
-    print_table_fact("table",
-                     fmt::format("{}, {} x {}", input, counted(findings.scores.rows(), "row"),
-                                 counted(findings.loadings.rows(), "column")));
+    print_table_held(input, options.team, plan);
     print_table_fact("columns", preparation_text(options));
     print_table_fact("rank", rank_text(options, findings));
     if (findings.rank == 0) {

@@ -3,11 +3,25 @@
 #include <string>
 
 #include "structpca/analysis/table_pca.hpp"
+#include "structpca/numerics/sides.hpp"
 
 namespace structpca {
 
+/// How the ranks hold a table, and the most memory that any of them needs.
+struct PcaPlan {
+    Sides<Index> shape{};
+    std::optional<Side> divided{};
+    bool streamed = false;  ///< By any rank.
+    double table_bytes = 0;
+    double held_bytes = 0;
+    double work_bytes = 0;
+};
+
+/// For --dry-run.
+void report_pca_plan(const std::string& input, const TablePcaOptions& options, const PcaPlan& plan);
+
 /// Prints the size of the table, the rank, each component's figures and the held-out gain.
-void report_table_pca(const std::string& input, const TablePcaOptions& options,
+void report_table_pca(const std::string& input, const TablePcaOptions& options, const PcaPlan& plan,
                       const TablePca& findings);
 
 }  // namespace structpca

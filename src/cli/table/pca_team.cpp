@@ -8,6 +8,8 @@
 #include <cstdlib>
 #include <vector>
 
+#include "io/formats/lines/line_file.hpp"
+#include "io/formats/lines/open_file.hpp"
 #include "io/hdf5/hdf5.hpp"
 #include "parallel/team_run.hpp"
 #include "parallel/world.hpp"
@@ -20,7 +22,7 @@ namespace structpca {
 namespace {
 
 /// Enough to tell that two processes have read different files under one name.
-std::uint32_t table_fingerprint(const TableValues& values) {
+std::size_t digest_of_values(const TableValues& values) {
     const auto hash = [](const auto* data, Index count) {
         return std::hash<std::string_view>()(
             {reinterpret_cast<const char*>(data), count * sizeof(*data)});
@@ -35,9 +37,19 @@ std::uint32_t table_fingerprint(const TableValues& values) {
         const auto& codes = std::get<PackedGenotypes>(values).codes;
         contents = hash(codes.data(), std::ssize(codes));
     }
-    const auto [rows, columns] = shape_of(view_of(values));
+    return contents;
+}
+
+/// Its shape and labels, and a digest of its values.
+std::uint32_t table_fingerprint(const Contents& table, std::size_t digest) {
+    for (const auto* list : {&table.row_labels, &table.column_labels, &table.counted_alleles}) {
+        for (const std::string& label : *list) {
+            digest = 31 * digest + std::hash<std::string>()(label);
+        }
+    }
+    const auto [rows, columns] = shape_of(table);
     return static_cast<std::uint32_t>(
-        std::hash<std::string>()(fmt::format("{} {} {}", rows, columns, contents)));
+        std::hash<std::string>()(fmt::format("{} {} {}", rows, columns, digest)));
 }
 
 std::vector<double> value_of_each_member(const Team& team, double own) {
@@ -64,14 +76,29 @@ ExitStatus run_on_all_ranks(const std::function<void(const Team&)>& work) {
     }));
 }
 
-void require_one_table(const Team& team, const std::string& input, const TableValues& values) {
+void require_one_table(const Team& team, const std::string& input, const Contents& table) {
     if (team.size == 1) {
         return;
     }
-    const std::vector<double> fingerprints = value_of_each_member(team, table_fingerprint(values));
+    std::optional<OpenFile> file;
+    if (table.lines) {
+        file.emplace(table.lines->layout().path);
+    }
+    // Samples do for files that were written at one instant, as a shared one is. Copies are read
+    // through. A double holds the time's last 52 bits.
+    const std::vector<double> times = value_of_each_member(
+        team, file ? static_cast<double>(file->written() % (std::int64_t{1} << 52)) : 0);
+    const bool copies = std::count(times.begin(), times.end(), times.front()) < team.size;
+    const std::vector<double> fingerprints = value_of_each_member(
+        team,
+        table_fingerprint(table, file ? file->digest(copies) : digest_of_values(table.values)));
     if (fingerprints[team.member] != fingerprints.front()) {
         throw InputError(fmt::format("{} is not the table that rank 0 has read", input));
     }
+}
+
+double greatest_in_team(const Team& team, double own) {
+    return std::ranges::max(value_of_each_member(team, own));
 }
 
 void warn_once(const Team& team, const std::string& text) {

@@ -15,7 +15,10 @@ namespace structpca {
 ExitStatus run_on_all_ranks(const std::function<void(const Team&)>& work);
 
 /// Throws InputError on a member that has read another table from `input` than the first has.
-void require_one_table(const Team& team, const std::string& input, const TableValues& values);
+void require_one_table(const Team& team, const std::string& input, const Contents& table);
+
+/// The greatest of the members' values.
+double greatest_in_team(const Team& team, double own);
 
 /// Gives the warning of the first member whose text is not empty.
 void warn_once(const Team& team, const std::string& text);

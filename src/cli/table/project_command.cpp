@@ -77,7 +77,7 @@ ExitStatus project_command(const Arguments& arguments) {
         throw InputError(
             fmt::format("{} is from release 1.1, and has no unshrunk scores; fit again", fit.path));
     }
-    const Contents table = read_table_file(input, *line);
+    const Contents table = read_table_file(input, *line, false);
     const auto [rows, columns] = shape_of(view_of(table.values));
     require_memory(
         64.0 * static_cast<double>((rows + columns) * (fit.projection.weights.cols() + 32)),

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/formats/lines/line_file.hpp"
 #include "io/formats/matrix_reader.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
@@ -9,13 +10,45 @@
 namespace structpca {
 namespace {
 
+class TransposedLines final : public LineFile {
+  public:
+    explicit TransposedLines(std::shared_ptr<const LineFile> dense)
+        : LineFile(turned(dense->layout())), dense_(std::move(dense)) {}
+
+    double bytes(Range lines) const override { return dense_->bytes(lines); }
+
+    Lines read(Range range) const override {
+        Lines lines = dense_->read(range);
+        std::visit(
+            [](auto& view) {
+                if constexpr (requires { view.row_stride; }) {
+                    std::swap(view.rows, view.columns);
+                    std::swap(view.row_stride, view.column_stride);
+                }
+            },
+            std::get<TableView>(lines.view));
+        return lines;
+    }
+
+  private:
+    static LineLayout turned(LineLayout layout) {
+        std::swap(layout.shape.row, layout.shape.column);
+        layout.side = opposite(layout.side);
+        return layout;
+    }
+
+    std::shared_ptr<const LineFile> dense_;
+};
+
 void transpose_table(Contents& table, const std::string& location) {
     if (!table.counted_alleles.empty() || std::holds_alternative<PackedGenotypes>(table.values)) {
         throw InputError(fmt::format(
             "{}: the rows of a genotype file are always its people; leave out --transpose",
             location));
     }
-    if (auto* sparse = std::get_if<SparseRows>(&table.values)) {
+    if (table.lines) {
+        table.lines = std::make_shared<TransposedLines>(table.lines);
+    } else if (auto* sparse = std::get_if<SparseRows>(&table.values)) {
         require_memory(12.0 * static_cast<double>(sparse->nonZeros()), "transposing " + location);
         SparseRows turned = sparse->transpose();
         sparse->swap(turned);
@@ -46,9 +79,12 @@ std::vector<Option> table_file_options() {
             {"all-chromosomes", "", "keep the markers on X, Y and MT"}};
 }
 
-Contents read_table_file(const std::string& location, const CommandLine& line) {
-    Contents table = read_samples(location, line.has("all-chromosomes"));
+Contents read_table_file(const std::string& location, const CommandLine& line, bool by_lines) {
+    Contents table = read_samples(location, line.has("all-chromosomes"), by_lines);
     if (line.has("transpose")) {
+        if (table.lines && table.lines->layout().sparse) {
+            table = read_samples(location);
+        }
         transpose_table(table, location);
     }
     return table;

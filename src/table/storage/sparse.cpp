@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <limits>
 #include <stdexcept>
 #include <vector>
 
@@ -7,12 +8,13 @@
 namespace structpca {
 namespace {
 
-void check_sparse_order(const SparseView& view) {
+template <class View>
+void check_sparse_order(const View& view) {
     for (Index row = 0; row < view.rows; ++row) {
         bool ordered = 0 <= view.starts[row] && view.starts[row] <= view.starts[row + 1] &&
                        view.starts[row + 1] <= view.starts[view.rows];
         int previous = -1;
-        for (int at = view.starts[row]; ordered && at < view.starts[row + 1]; ++at) {
+        for (Index at = view.starts[row]; ordered && at < view.starts[row + 1]; ++at) {
             ordered = view.indices[at] > previous;
             previous = view.indices[at];
         }
@@ -25,7 +27,8 @@ void check_sparse_order(const SparseView& view) {
 
 class SparseStorage final : public Storage {
   public:
-    explicit SparseStorage(const SparseView& view)
+    template <class View>
+    explicit SparseStorage(const View& view)
         : Storage({view.rows, view.columns}),
           view_{0, {view.starts, view.starts + view.rows + 1}, view.indices, view.values} {}
 
@@ -57,6 +60,19 @@ class SparseStorage final : public Storage {
 }  // namespace
 
 std::shared_ptr<const Storage> storage_of(const SparseView& view) {
+    check_sparse_order(view);
+    return std::make_shared<SparseStorage>(view);
+}
+
+std::shared_ptr<const Storage> storage_of(const LongSparseView& view) {
+    if (view.rows < 0 || view.columns < 0 || view.columns > std::numeric_limits<int>::max()) {
+        throw std::invalid_argument(
+            "a sparse table's sizes cannot be negative, nor its columns 2^31 or more");
+    }
+    if (view.starts == nullptr ||
+        (view.starts[view.rows] != 0 && (view.indices == nullptr || view.values == nullptr))) {
+        throw std::invalid_argument("a table's view points to no values");
+    }
     check_sparse_order(view);
     return std::make_shared<SparseStorage>(view);
 }

@@ -7,6 +7,7 @@
 
 #include "numerics/team/shared_work.hpp"
 #include "numerics/vectors/narrow_product.hpp"
+#include "structpca/numerics/long_sparse_view.hpp"
 #include "structpca/numerics/sides.hpp"
 #include "structpca/numerics/table_view.hpp"
 
@@ -74,6 +75,7 @@ std::shared_ptr<const Storage> storage_of(const TableView& view);
 std::shared_ptr<const Storage> storage_of(const DenseView& view);
 std::shared_ptr<const Storage> storage_of(const FloatView& view);
 std::shared_ptr<const Storage> storage_of(const SparseView& view);
+std::shared_ptr<const Storage> storage_of(const LongSparseView& view);
 std::shared_ptr<const Storage> storage_of(const GenotypeView& view);
 
 }  // namespace structpca

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 #include <filesystem>
 #include <utility>
@@ -114,22 +115,33 @@ class ArrayLines final : public LineFile {
 
     template <class Value>
     Lines read_as(void (*convert)(const char*, std::size_t, Value*), Range lines) const {
-        Sides<Index> shape = layout().shape;
-        shape[layout().side] = lines.count;
-        const auto values = std::make_shared<Eigen::MatrixX<Value>>(shape.row, shape.column);
+        // A panel is used too briefly to repay the turning of its rows.
+        constexpr Index longest_panel = 256;
+        BinaryArray order = array_;
+        order.column_major = array_.column_major || lines.count <= longest_panel;
+        const auto values =
+            std::make_shared<Eigen::MatrixX<Value>>(order.column_major ? length() : lines.count,
+                                                    order.column_major ? lines.count : length());
         const std::uint64_t start = start_ + lines.first * length() * array_.type.size;
         fill_with_lines(
-            array_, convert,
+            order, convert,
             [&](std::uint64_t offset, std::size_t count, char* buffer) {
                 file_.read(start + offset, count, buffer);
             },
             *values);
+        const bool turned = order.column_major != array_.column_major;
         Sides<Index> corner{0, 0};
         corner[layout().side] = lines.first;
-        require_no_infinity(layout().path, *values, corner);
-        return {
-            TableView(StridedView<Value>{shape.row, shape.column, values->data(), 1, shape.row}),
-            values};
+        if (turned && !std::isfinite(values->sum())) {
+            require_no_infinity<Value>(layout().path, values->transpose(), corner);
+        } else if (!turned) {
+            require_no_infinity(layout().path, *values, corner);
+        }
+        using View = StridedView<Value>;
+        return {TableView(turned ? View{lines.count, length(), values->data(), length(), 1}
+                                 : View{values->rows(), values->cols(), values->data(), 1,
+                                        values->rows()}),
+                values};
     }
 
     OpenFile file_;

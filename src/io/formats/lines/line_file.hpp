@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <memory>
-#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -24,9 +23,9 @@ struct Lines {
 struct LineLayout {
     std::string path;
     Sides<Index> shape;
-    Side side;                       ///< Whether a line is a row or a column.
-    bool streams = false;            ///< Reading is cheap, and threads may do it at once.
-    std::optional<Index> entries{};  ///< Of a sparse table.
+    Side side;             ///< Whether a line is a row or a column.
+    bool streams = false;  ///< Reading is cheap, and threads may do it at once.
+    bool sparse = false;
 };
 
 /// A table that is still in its file, from which any run of lines can be read.
