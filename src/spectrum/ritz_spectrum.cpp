@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "numerics/matrix_product.hpp"
 #include "numerics/small_matrices.hpp"
@@ -26,6 +27,39 @@ Matrix weighted_fit(const Matrix& design, const Vector& weights, const Matrix& v
     const Matrix weighted = (weights / weights.sum()).asDiagonal() * design;
     return product(
         values, product(weighted, raised_power(product(design.transpose(), weighted), 1e-12, -1)));
+}
+
+/// Where the lowest of these Ritz values start to form a floor; their number if they form none. A
+/// block's values come in groups of its width anyway, so a single group must be far narrower than
+/// the gap over it, or far nearer to 0. Under few values, the floor could be the spikes' bulk.
+Index floor_start(const Vector& values, Index width) {
+    const Index size = values.size();
+    const double least = values[size - 1];
+    for (Index start = 1; start <= size - width + spare_block_width; ++start) {
+        const double gap = values[start - 1] - values[start];
+        const bool under_few = start <= greatest_chosen_rank;
+        const double share = under_few ? 1e-5 : size - start >= 2 * width ? 0.25 : 0.01;
+        const bool at_zero = !under_few && std::max(values[start], -least) < 0.05 * gap;
+        if (gap > zero_of_first * (values[0] - least) &&
+            (values[start] - least < share * gap || at_zero)) {
+            return start;
+        }
+    }
+    return size;
+}
+
+/// How many of the last Ritz values have converged to outliers.
+Index count_low_outliers(const RitzPairs& pairs, Index width, Index dimension) {
+    const Vector mirrored = -pairs.values.reverse();
+    const Index size = mirrored.size();
+    const Index count =
+        count_spikes(mirrored, {.size = dimension, .most = width - spare_block_width}).clear;
+    const double gap = count > 0 ? mirrored[count - 1] - mirrored[count] : 0;
+    return count > 0 && pairs.residuals[size - count] < gap / 2 &&
+                   gap > certain_residual * (mirrored[count] - mirrored[size - width]) +
+                             zero_of_first * mirrored.cwiseAbs().maxCoeff()
+               ? count
+               : 0;
 }
 
 }  // namespace
@@ -55,10 +89,12 @@ RitzSpectrum::RitzSpectrum(RitzProblem problem, const BlockLanczos& lanczos, con
         }
         values_.conservativeResize(std::min(real, count_));
     }
-    if (count_ > known_) {
+    if (!gram && !complete) {
+        describe_symmetric_bulk(lanczos, pairs);
+    } else if (count_ > known_) {
         const Index rest = pairs.values.size() - known_;
         stand_ins_ = stand_ins({pairs.values.tail(rest), pairs.weights.tail(rest)},
-                               lanczos.steps() - 1, gram, values_[known_ - 1]);
+                               lanczos.steps() - 1, true, values_[known_ - 1]);
         // The zeros are the lowest of them.
         auto left = static_cast<double>(count_ - known_);
         Index used = 0;
@@ -78,6 +114,62 @@ RitzSpectrum::RitzSpectrum(RitzProblem problem, const BlockLanczos& lanczos, con
         pairs.coordinates.leftCols(std::min(std::max(known_, problem_.wanted), values_.size())));
 }
 
+void RitzSpectrum::describe_symmetric_bulk(const BlockLanczos& lanczos, const RitzPairs& pairs) {
+    const Index width = known_;
+    const Index low = count_low_outliers(pairs, width, count_);
+    lowest_ = {values_.tail(low), lanczos.vectors(pairs.coordinates.rightCols(low))};
+    count_ -= low;
+    // A value that crosses a gap of the spectrum stands for far less than one eigenvalue.
+    std::vector<Index> real;
+    for (Index i = 0; i < values_.size() - low; ++i) {
+        if (i < known_ || pairs.weights[i] * static_cast<double>(count_) > 0.1) {
+            real.push_back(i);
+        }
+    }
+    const Bulk ritz{values_(real), pairs.weights(real)};
+    const Vector residuals = pairs.residuals(real);
+    const Index size = ritz.values.size();
+    const Index start = size > 2 * width ? floor_start(ritz.values, width) : size;
+    double level = 0;
+    Index floor_nodes = 0;
+    if (start < size) {
+        // A matrix of low rank has shown all its other eigenvalues.
+        if (real[start - 1] == start - 1 &&
+            (residuals.head(start).array() <
+             0.01 * (ritz.values.head(start).array() - ritz.values[start]))
+                .all()) {
+            known_ = std::max(known_, start);
+        }
+        const Index count = size - std::max(start, known_);
+        const Bulk cluster{ritz.values.tail(count), ritz.weights.tail(count)};
+        floor_nodes = std::max<Index>(count / width, 1);
+        floor_ = stand_ins(cluster, floor_nodes, false, cluster.values[0]);
+        floor_.weights *= cluster.weights.sum() / ritz.weights.tail(size - known_).sum();
+        level = floor_.values[0];
+        if (floor_nodes == 1 && std::abs(level) < residuals.tail(count).maxCoeff()) {
+            floor_.values.setZero();
+            level = 0;
+        }
+    }
+    if (const Index count = start - known_; count > 0) {
+        const bool positive =
+            start < size ||
+            ritz.values[size - 1] > -0.1 * ritz.values[size - 1 - std::min(width, count)];
+        stand_ins_ = stand_ins({ritz.values.segment(known_, count).array() - level,
+                                ritz.weights.segment(known_, count)},
+                               std::max<Index>(lanczos.steps() - 1 - floor_nodes, 2), positive,
+                               values_[known_ - 1] - level);
+        stand_ins_.values.array() += level;
+        stand_ins_.weights *= 1 - floor_.weights.sum();
+    }
+    for (const auto part : {&Bulk::values, &Bulk::weights}) {
+        Vector both((stand_ins_.*part).size() + (floor_.*part).size());
+        both << stand_ins_.*part, floor_.*part;
+        stand_ins_.*part = std::move(both);
+    }
+    stand_ins_.weights *= static_cast<double>(count_ - known_);
+}
+
 std::span<const Side> RitzSpectrum::sides() const {
     return std::span(both_sides).first(problem_.table != nullptr ? 2 : 1);
 }
@@ -86,9 +178,22 @@ Vector RitzSpectrum::all_values() const {
     Vector values = values_;
     if (const Index own = vectors_[problem_.side].cols(); count_ > known_) {
         values.conservativeResize(count_);
-        values.tail(count_ - own) =
-            quantiles_of(stand_ins_, count_ - known_).tail(count_ - own).cwiseMin(values_[own - 1]);
+        const Index zeros =
+            std::lround(floor_.weights.sum() * static_cast<double>(count_ - known_));
+        const Index upper = stand_ins_.values.size() - floor_.values.size();
+        Vector rest(count_ - known_);
+        if (upper > 0) {
+            rest.head(rest.size() - zeros) =
+                quantiles_of({stand_ins_.values.head(upper), stand_ins_.weights.head(upper)},
+                             rest.size() - zeros);
+        }
+        if (zeros > 0) {
+            rest.tail(zeros) = quantiles_of(floor_, zeros);
+        }
+        values.tail(count_ - own) = rest.tail(count_ - own).cwiseMin(values_[own - 1]);
     }
+    values.conservativeResize(count());
+    values.tail(lowest_.values.size()) = lowest_.values;
     return values;
 }
 
@@ -101,9 +206,11 @@ SpikeCount RitzSpectrum::spikes() const {
 
 Bulk RitzSpectrum::bulk(Index leading) const {
     const Index own = known_ - leading;
-    Bulk bulk{Vector(own + stand_ins_.values.size()), Vector(own + stand_ins_.values.size())};
-    bulk.values << values_.segment(leading, own), stand_ins_.values;
-    bulk.weights << Vector::Ones(own), stand_ins_.weights;
+    const Index low = lowest_.values.size();
+    const Index size = own + stand_ins_.values.size() + low;
+    Bulk bulk{Vector(size), Vector(size)};
+    bulk.values << values_.segment(leading, own), stand_ins_.values, lowest_.values;
+    bulk.weights << Vector::Ones(own), stand_ins_.weights, Vector::Ones(low);
     return bulk;
 }
 
@@ -123,6 +230,9 @@ Sides<Matrix> RitzSpectrum::top(Index leading) {
 Matrix RitzSpectrum::without_known(Side side, Matrix block) const {
     const auto known = vectors_[side].leftCols(known_);
     add_product(block, known, product(known.transpose(), block), -1);
+    if (lowest_.values.size() > 0) {
+        add_product(block, lowest_.vectors, product(lowest_.vectors.transpose(), block), -1);
+    }
     return block;
 }
 
@@ -136,11 +246,14 @@ AppliedFunction RitzSpectrum::apply(Index leading, const BulkFunction& function,
         const auto known = vectors_[side].leftCols(known_);
         rest[side] = blocks[side].size() > 0 ? blocks[side] : Matrix::Zero(known.rows(), width);
         heard[side] = product(known.transpose(), rest[side]);
-        add_product(rest[side], known, heard[side], -1);
+        rest[side] = without_known(side, std::move(rest[side]));
     }
     AppliedFunction result{{}, apply_on_pairs(leading, function, heard)};
     const Matrix values = function.on_bulk(known_ - leading, stand_ins_.values.size());
     result.sum.reshaped() += product(values, stand_ins_.weights);
+    const Matrix on_lowest =
+        function.on_bulk(known_ - leading + values.cols(), lowest_.values.size());
+    result.sum.reshaped() += on_lowest.rowwise().sum();
     if (blocks.row.size() + blocks.column.size() == 0) {
         return result;
     }
@@ -152,6 +265,12 @@ AppliedFunction RitzSpectrum::apply(Index leading, const BulkFunction& function,
             result.blocks[side] = product(rest[side], function.at_zero[side]);
         }
         add_product(result.blocks[side], vectors_[side].leftCols(known_), heard[side]);
+    }
+    for (Index i = 0; i < on_lowest.cols(); ++i) {
+        const auto vector = lowest_.vectors.col(i);
+        add_product(result.blocks.row, vector,
+                    product(product(vector.transpose(), blocks.row),
+                            on_lowest.col(i).reshaped(width, width)));
     }
     return result;
 }

@@ -24,18 +24,22 @@ class RitzSpectrum final : public Spectrum {
 
     std::span<const Side> sides() const override;
     const Vector& eigenvalues() const override { return values_; }
-    Index count() const override { return count_; }
+    Index count() const override { return count_ + lowest_.values.size(); }
     Index known() const override { return known_; }
     Index certain() const override { return certain_; }
     Vector all_values() const override;
     SpikeCount spikes() const override;
     bool converged() const override { return converged_; }
+    Eigensystem low_outliers() const override { return lowest_; }
     Bulk bulk(Index leading) const override;
     Sides<Matrix> top(Index leading) override;
     AppliedFunction apply(Index leading, const BulkFunction& function,
                           const Sides<Matrix>& blocks) override;
 
   private:
+    /// A symmetric matrix's stand-ins. Smoothing would smear its low outliers and its floor.
+    void describe_symmetric_bulk(const BlockLanczos& lanczos, const RitzPairs& pairs);
+
     /// For blocks without a part along the known vectors, and the function's values on the
     /// stand-ins.
     Sides<Matrix> apply_polynomials(const Matrix& values, const Sides<Matrix>& at_zero,
@@ -46,7 +50,9 @@ class RitzSpectrum final : public Spectrum {
     Vector values_;
     Sides<Matrix> vectors_;  ///< The other side's are computed when first asked for.
     Bulk stand_ins_;
-    Index count_;
+    Eigensystem lowest_;
+    Bulk floor_;   ///< The last of the stand-ins, if they lie apart, as a covariance's zeros do.
+    Index count_;  ///< Without `lowest_`.
     Index known_;
     Index certain_ = 0;
     bool converged_;

@@ -67,6 +67,10 @@ class Spectrum {
 
     virtual SpikeCount spikes() const { return count_spikes(eigenvalues()); }
 
+    /// A symmetric matrix's pairs that lie far under its bulk, if they are known apart from the
+    /// rest.
+    virtual Eigensystem low_outliers() const { return {}; }
+
     /// False if the leading vectors were still moving when the search for them ended.
     virtual bool converged() const { return true; }
 
