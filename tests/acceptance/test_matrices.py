@@ -5,6 +5,8 @@ import pytest
 from planted import (adjacency, estimate, groups, mse, placed_rightly, plant, planted_graph, signal,
                      span_distance, spiked_table, wishart)
 
+both_solvers = pytest.mark.parametrize("solver", ["exact", "krylov"])
+
 
 def hapmap_table(folder):
     """People x markers from PLINK's .bed file, with NaN for a missing call."""
@@ -23,7 +25,9 @@ def standardised(table):
     ("hapmap3", 14, 4, 0.035), ("hapmap3", 48, 3, 0.156),
     ("sp500_returns", 6, 6, 0.255), ("leukaemia_expression", 20, 3, 0.056),
 ])
-def test_a_kinship_matrix_keeps_the_gain_of_its_table(data_folder, name, stride, rank, target):
+@both_solvers
+def test_a_kinship_matrix_keeps_the_gain_of_its_table(data_folder, name, stride, rank, target,
+                                                      solver):
     table = standardised(hapmap_table(data_folder) if name == "hapmap3"
                          else np.load(data_folder / f"{name}.npy").astype(float))
     whole = table @ table.T
@@ -32,7 +36,7 @@ def test_a_kinship_matrix_keeps_the_gain_of_its_table(data_folder, name, stride,
         part = table[:, first::stride]
         kinship = part @ part.T
         reference = np.linalg.eigh(whole - kinship)[1][:, -rank:]
-        found = estimate(kinship / part.shape[1], "--rank", rank)
+        found = estimate(kinship / part.shape[1], "--rank", rank, "--solver", solver)
         assert found.model == "covariance"
         distances.append([span_distance(reference, found.estimates),
                           span_distance(reference, found.pcas)])
@@ -42,13 +46,14 @@ def test_a_kinship_matrix_keeps_the_gain_of_its_table(data_folder, name, stride,
 
 
 @pytest.mark.parametrize("snrs", [(2.6, 2.6), (3, 2.5, 2.2)])
-def test_groups_in_genotype_noise(data_folder, snrs):
+@both_solvers
+def test_groups_in_genotype_noise(data_folder, snrs, solver):
     noise = np.load(data_folder / "hapmap3_noise.npy").astype(float)
     rng = np.random.default_rng(len(snrs))
     distances = []
     for _ in range(10):
         x = groups(rng, len(noise), len(snrs) + 1)
-        found = estimate(noise + x * snrs @ x.T / len(noise))
+        found = estimate(noise + x * snrs @ x.T / len(noise), "--solver", solver)
         assert (found.model, found.spikes) == ("additive", len(snrs))
         distances.append([span_distance(x, found.estimates), span_distance(x, found.pcas)])
     own, pca = np.mean(distances, axis=0)
@@ -65,7 +70,8 @@ SIGNALS = {
 
 @pytest.mark.parametrize("ratio", [0.4, 4])
 @pytest.mark.parametrize("n, trials", [(50, 60), (150, 30), (500, 8), (2000, 2)])
-def test_the_predicted_error_of_a_planted_covariance(n, trials, ratio):
+@both_solvers
+def test_the_predicted_error_of_a_planted_covariance(n, trials, ratio, solver):
     rng = np.random.default_rng([n, round(10 * ratio)])
     samples = round(ratio * n)
     wrong = []
@@ -75,7 +81,7 @@ def test_the_predicted_error_of_a_planted_covariance(n, trials, ratio):
             for _ in range(trials):
                 x = draw(rng, n)
                 table = spiked_table(rng, x, samples, strength)
-                found = estimate(table @ table.T / samples)
+                found = estimate(table @ table.T / samples, "--solver", solver)
                 assert found.model == "covariance"
                 errors.append([found.predicted_mse, mse(x, found.estimate), mse(x, found.pca)])
             errors = np.array(errors)
@@ -90,14 +96,15 @@ def test_the_predicted_error_of_a_planted_covariance(n, trials, ratio):
 
 
 @pytest.mark.parametrize("snr", [2.2, 3])
-def test_an_additive_spike_that_could_be_a_covariance(snr):
+@both_solvers
+def test_an_additive_spike_that_could_be_a_covariance(snr, solver):
     rng = np.random.default_rng(round(10 * snr))
     errors = []
     for _ in range(10):
         x = signal(rng, 600)
         matrix = plant(wishart(rng, 600, 0.2), x, snr * np.sqrt(0.2))
-        found = estimate(matrix)
-        told = estimate(matrix, "--model", "additive")
+        found = estimate(matrix, "--solver", solver)
+        told = estimate(matrix, "--model", "additive", "--solver", solver)
         errors.append([found.predicted_mse, mse(x, found.estimate), told.predicted_mse,
                        mse(x, told.estimate), mse(x, told.pca)])
         assert found.predicted_mse >= told.predicted_mse

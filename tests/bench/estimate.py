@@ -9,13 +9,16 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pandas as pd
-from planted import placed_rightly, planted_graph
+from planted import mse, placed_rightly, planted_graph, signal, wigner
 from timing import timed_run
 
 
 def measure(build: Path, quick: bool) -> None:
     measure_graphs(str(build / "structpca"), 10**5 if quick else 10**6)
-    measure_dense(str(build / "structpca"), *((1500, 1) if quick else (8000, 3)))
+    size, repeats = (1500, 1) if quick else (8000, 3)
+    # The solvers come first: a child's peak memory starts at its parent's.
+    measure_solvers(str(build / "structpca"), size, size * 5 // 2)
+    measure_dense(str(build / "structpca"), size, repeats)
 
 
 def write_graph(path: str, nodes: int) -> None:
@@ -51,12 +54,42 @@ def measure_graphs(program: str, largest: int) -> None:
     print(f"estimate, graph: ten times the size takes {times[1] / times[0]:.1f} times as long")
 
 
+def write_spiked(path: str, n: int) -> None:
+    """Wigner noise and a spike of two groups, at an SNR of 2."""
+    rng = np.random.default_rng(n)
+    x = signal(rng, n)
+    matrix = wigner(rng, n)
+    for row, entry in zip(matrix, x):
+        row += 2 / n * entry * x
+    np.save(path, matrix)
+    np.save(path + ".x.npy", x)
+
+
+def measure_solvers(program: str, small: int, large: int) -> None:
+    times = []
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as other:
+        path = f"{folder}/matrix.npy"
+        for solver, n in (("exact", small), ("krylov", large)):
+            other.submit(write_spiked, path, n).result()
+            seconds, peak = timed_run([program, "estimate", path, "-o", path + ".h5", "--overwrite",
+                                       "--solver", solver])
+            times.append(seconds)
+            with h5py.File(path + ".h5") as file:
+                error = mse(np.load(path + ".x.npy"), file["estimate"][...])
+            print(f"estimate, {solver}, N = {n}: {seconds:.1f} s, peak memory {peak / 1e9:.2f} GB, "
+                  f"MSE {error:.4f}")
+    cubed = times[0] * (large / small)**3
+    print(f"estimate, N = {large}: exact would take {cubed:.0f} s, extrapolated as N^3, "
+          f"which is {cubed / times[1]:.1f} times as long")
+
+
 def measure_dense(program: str, n: int, repeats: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         sample, output = f"{folder}/sample.h5", f"{folder}/spike.h5"
         timed_run([program, "sample", "--snr", "2", "--n", str(n), "--output", sample])
         # These come first: a child's peak memory starts at its parent's.
-        runs = [timed_run([program, "estimate", sample, "--output", output, "--overwrite"])
+        runs = [timed_run([program, "estimate", sample, "--output", output, "--overwrite",
+                           "--solver", "exact"])
                 for _ in range(repeats)]
         with h5py.File(sample) as file:
             matrix = file["Y"][...]

@@ -85,6 +85,8 @@ struct MatrixOptions {
 
     StageListener progress{};
     Reserve reserve{};
+
+    Solver solver = Solver::automatic;  ///< A graph has its own.
 };
 
 /// All that `structpca estimate` reports and stores.
@@ -137,6 +139,12 @@ struct MatrixFindings {
     Vector parts;
 
     std::vector<Warning> doubts{};
+
+    /// The one that ran; `automatic` for a graph.
+    Solver solver = Solver::automatic;
+
+    /// How many `eigenvalues`, from the spikes' end, are certain. The rest follow their density.
+    Index exact_values = 0;
 };
 
 /// Throws std::invalid_argument for options that `analyse_matrix` would refuse with any matrix.

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "analysis/matrix/routes.hpp"
-#include "estimators/blind/blind_oamp.hpp"
 #include "estimators/blind/tuning.hpp"
 #include "spectrum/spike_count.hpp"
 #include "structpca/estimators/estimate.hpp"
@@ -13,8 +12,9 @@
 namespace structpca {
 namespace {
 
-/// Of a joint estimate.
+/// Of a joint estimate, of several spikes and of one.
 constexpr int additive_iterations = 3;
+constexpr int lone_iterations = 8;
 
 /// The coefficients of p(-x), or with `odd` of -p(-x), from those of p(x).
 std::vector<double> mirrored_polynomial(std::vector<double> coefficients, bool odd) {
@@ -148,10 +148,12 @@ void estimate_one_spike(DiagonalObservation& observation, MatrixOptions request,
     }
 }
 
+}  // namespace
+
 /// Each spike is measured against the bulk as if it were alone: (B3) and (B4).
-void estimate_several_spikes(DiagonalObservation& observation, const MatrixOptions& options,
-                             Index reported, MatrixFindings& findings) {
-    const Vector eigenvalues = observation.eigenvalues();
+double estimate_additive_spikes(MatrixSpectrum& matrix, const MatrixOptions& options,
+                                Index reported, MatrixFindings& findings) {
+    const Vector& eigenvalues = matrix.eigenvalues();
     const Index n = eigenvalues.size();
     const Index modelled = std::max(reported, findings.estimate.test.outliers);
     findings.estimate.spectrum = learn_spectrum(eigenvalues, modelled);
@@ -171,30 +173,46 @@ void estimate_several_spikes(DiagonalObservation& observation, const MatrixOptio
         laws.couplings.row(c).head(c + 1).setConstant(coupling);
         laws.couplings.col(c).head(c + 1).setConstant(coupling);
     }
-    const Vector top = std::sqrt(static_cast<double>(n)) * leading_vectors(observation, 1);
-    if (noise_unevenness(observation, findings.estimate.spectrum, top) >
+    if (matrix.unevenness(findings.estimate.spectrum, modelled) >
         blind_tuning::harmless_unevenness +
             blind_tuning::chance_unevenness / std::sqrt(static_cast<double>(n))) {
         findings.estimate.caveats.push_back(Caveat::uneven_noise);
         warn_of_caveats(options, findings);
     }
-    estimate_jointly(observation, laws, reported, additive_iterations, options, findings);
+    return estimate_jointly(matrix, laws, reported,
+                            modelled == 1 ? lone_iterations : additive_iterations, options,
+                            findings);
 }
 
-}  // namespace
-
-void analyse_additive(DiagonalObservation& observation, const MatrixOptions& options,
+void analyse_additive(MatrixSpectrum& matrix, const MatrixOptions& options,
                       MatrixFindings& findings) {
-    const Vector eigenvalues = observation.eigenvalues();
+    const Vector& eigenvalues = matrix.eigenvalues();
     SpikeTest& test = findings.estimate.test;
-    const SpikeCount count = count_spikes(eigenvalues, {.edge = false, .gap_level = options.level});
+    const SpikeCount count = matrix.count(eigenvalues, {.edge = false, .gap_level = options.level});
     test = count.test;
     test.outliers = count.clear;
     const Index spikes = settle_rank(test.outliers, eigenvalues.size(), options, findings);
-    if (std::max(spikes, test.outliers) > 1 && !is_for_one_spike(options)) {
-        estimate_several_spikes(observation, options, spikes, findings);
+    if (matrix.observation() != nullptr &&
+        (std::max(spikes, test.outliers) <= 1 || is_for_one_spike(options))) {
+        estimate_one_spike(*matrix.observation(), options, findings);
+    } else if (spikes > 0) {
+        estimate_additive_spikes(matrix, options, spikes, findings);
     } else {
-        estimate_one_spike(observation, options, findings);
+        findings.estimate.spectrum = learn_spectrum(eigenvalues, 0);
+        if (test.p_value < blind_tuning::suggestive_level_factor * options.level) {
+            MatrixFindings tried = findings;
+            tried.estimate.test.outliers = 1;
+            if (estimate_additive_spikes(matrix, options, 1, tried) >=
+                blind_tuning::decisive_evidence) {
+                findings = std::move(tried);
+            }
+        }
+    }
+    if (matrix.observation() == nullptr && findings.spikes == 1 &&
+        test.gap < blind_tuning::comfortable_gap) {
+        add_doubt(findings, MatrixCaveat::rough,
+                  "the spike is near the detection threshold, so the SNR and the predicted error "
+                  "are uncertain");
     }
     const std::vector<Caveat>& caveats = findings.estimate.caveats;
     if (std::count(caveats.begin(), caveats.end(), Caveat::uneven_noise) > 0) {
@@ -205,7 +223,7 @@ void analyse_additive(DiagonalObservation& observation, const MatrixOptions& opt
                   "a matrix needs at least {} rows for a spike to be told from noise",
                   smallest_testable_size);
     }
-    if (findings.spikes == 0 && has_low_outlier(eigenvalues)) {
+    if (findings.spikes == 0 && matrix.low_outlier().size() > 0) {
         add_doubt(findings,
                   options.bottom ? MatrixCaveat::outlier_at_top : MatrixCaveat::outlier_at_bottom,
                   "the other end of the spectrum has an outlier");

@@ -13,7 +13,6 @@
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "estimators/blind/blind_oamp.hpp"
-#include "model/symmetric/reflector_basis.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 
 namespace structpca {
@@ -152,14 +151,12 @@ std::string name_large_rows(const Vector& vector, const RowNamer& name) {
 }
 
 /// Faulty entries give negative eigenvalues too, which make a matrix of any model look additive.
-void doubt_lowest_eigenvector(DiagonalObservation& observation, const RowNamer& name,
+void doubt_lowest_eigenvector(MatrixSpectrum& matrix, const RowNamer& name,
                               MatrixFindings& findings) {
-    const Index n = observation.size();
-    Vector lowest = Vector::Unit(n, n - 1);
-    observation.to_signal(lowest);
-    if (has_low_outlier(observation.eigenvalues()) &&
-        (sits_on_few_rows(lowest) ||
-         large_entries(lowest) < matrix_tuning::faulty_share * static_cast<double>(n))) {
+    const Vector lowest = matrix.low_outlier();
+    const Index n = lowest.size();
+    if (n > 0 && (sits_on_few_rows(lowest) ||
+                  large_entries(lowest) < matrix_tuning::faulty_share * static_cast<double>(n))) {
         add_doubt(findings, MatrixCaveat::few_rows,
                   "the outlier at the other end of the spectrum sits on a handful of rows; "
                   "check {} for faulty entries",
@@ -170,7 +167,8 @@ void doubt_lowest_eigenvector(DiagonalObservation& observation, const RowNamer& 
 
 void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const RowNamer& name,
                    const MatrixOptions& options, MatrixFindings& findings) {
-    ModelChoice likely = named ? *named : suggest_model(values);
+    const Solver solver = solver_for(values.rows(), options);
+    ModelChoice likely = named ? *named : suggest_model(values, solver);
     if (options.samples && !named && likely.model != MatrixModel::distance) {
         likely = {MatrixModel::covariance, "the number of samples is given"};
     }
@@ -193,8 +191,8 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
         analyse_graph(adjacency, options, findings);
         return;
     }
-    const bool hollow =
-        findings.model == MatrixModel::distance ? centre_distances(values) : is_hollow(values);
+    const bool hollow = findings.model == MatrixModel::distance ? centre_distances(values, solver)
+                                                                : is_hollow(values);
     const bool may_be_covariance = likely.model == MatrixModel::covariance;
     const bool likely_additive =
         may_be_covariance ? hollow && !named : findings.model == MatrixModel::additive;
@@ -205,12 +203,18 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
     if (options.bottom) {
         values *= -1;
     }
-    DiagonalObservation observation =
-        diagonalise_matrix(std::move(values), {options.progress, "diagonalising"});
-    const Vector eigenvalues = observation.eigenvalues();
+    const std::unique_ptr<MatrixSpectrum> matrix =
+        matrix_spectrum(std::move(values), solver, options);
+    findings.solver = solver;
+    findings.exact_values = matrix->exact_values();
+    if (!matrix->converged()) {
+        add_doubt(findings, MatrixCaveat::rough,
+                  "the Krylov solver has not converged, so the spikes and their number are rough");
+    }
+    const Vector& eigenvalues = matrix->eigenvalues();
     findings.eigenvalues = options.bottom ? Vector(-eigenvalues.reverse()) : eigenvalues;
 
-    const CovarianceShape shape = covariance_shape(findings.eigenvalues, hollow, options);
+    const CovarianceShape shape = covariance_shape(*matrix, findings.eigenvalues, hollow, options);
     if (may_be_covariance && !named && !options.samples) {
         if (const std::string reason = reason_for_additive(shape, diagonal, hollow);
             !reason.empty()) {
@@ -219,14 +223,14 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
         }
     }
     if (findings.model != MatrixModel::additive) {
-        analyse_covariance(observation, diagonal, shape, options, findings);
+        analyse_covariance(*matrix, diagonal, shape, options, findings);
         return;
     }
-    analyse_additive(observation, options, findings);
+    analyse_additive(*matrix, options, findings);
     if (likely.model != MatrixModel::additive) {
         doubt_additive_prediction(likely, findings.eigenvalues, shape, findings);
     }
-    doubt_lowest_eigenvector(observation, name, findings);
+    doubt_lowest_eigenvector(*matrix, name, findings);
 }
 
 /// The doubts that hold in every model.
@@ -368,6 +372,11 @@ void check_options(const MatrixOptions& options) {
     require_range("samples", static_cast<double>(options.samples.value_or(2)), 2, 1e15);
     if (options.rank.value_or(1) > 1 && is_for_one_spike(options)) {
         throw Refusal(MatrixCaveat::laws_of_one_spike, "a prior and a potential are for one spike");
+    }
+    if (const std::string need = option_needing_exact(options);
+        options.solver == Solver::krylov && !need.empty()) {
+        throw std::invalid_argument(need +
+                                    " needs every eigenvalue, which only the exact solver finds");
     }
     if (options.model) {
         if (const std::string against = option_against(*options.model, options); !against.empty()) {

@@ -15,9 +15,6 @@ namespace {
 /// Of a joint estimate. With no message from the samples' side, more gain nothing on real tables.
 constexpr int covariance_iterations = 2;
 
-/// phi along a direction in which no spike lies, such as the constant after centring.
-constexpr double absent_precision = 1e6;
-
 /// (M1) and (M3), for the first `modelled` eigenvectors.
 SpikeLaws covariance_laws(const Vector& given, const CovarianceShape& shape, Index modelled) {
     const Vector eigenvalues = given.array() - shape.floor;
@@ -53,8 +50,10 @@ bool has_waves(const Matrix& vectors, Index outliers) {
     const Index near = std::max<Index>(rows / (4 * (outliers + 10)), 6);
     std::vector<Index> order(rows);
     std::iota(order.begin(), order.end(), 0);
+    // A few thousand rows give the mean to a hundredth.
+    const Index stride = 1 + (rows - 1) / matrix_tuning::most_rows_exact;
     double sum = 0;
-    for (Index row = 0; row < rows; ++row) {
+    for (Index row = 0; row < rows; row += stride) {
         Vector distances = (places.colwise() - places.col(row)).colwise().squaredNorm();
         distances[row] = distances.maxCoeff() + 1;
         std::partial_sort(order.begin(), order.begin() + near, order.end(),
@@ -63,7 +62,8 @@ bool has_waves(const Matrix& vectors, Index outliers) {
             sum += waves.col(row).dot(waves.col(order[k]));
         }
     }
-    return sum / static_cast<double>(4 * near) > matrix_tuning::wave_correlation;
+    return sum * static_cast<double>(stride) / static_cast<double>(4 * near) >
+           matrix_tuning::wave_correlation;
 }
 
 /// (M8).
@@ -96,20 +96,25 @@ double eigenvalue_floor(const Vector& eigenvalues, bool hollow) {
 
 /// (M9): the estimate measures omega. Where that is nearer the additive model's, so is the matrix,
 /// and that model's estimate is the better one. The predicted error stays the cautious one.
-void prefer_additive_if_measured(DiagonalObservation& observation, const LearnedSpectrum& additive,
+void prefer_additive_if_measured(MatrixSpectrum& matrix, const LearnedSpectrum& additive,
                                  const MatrixOptions& options, MatrixFindings& findings) {
     BlindEstimate& estimate = findings.estimate;
-    const auto rows = static_cast<double>(observation.size());
+    const auto rows = static_cast<double>(estimate.mean.size());
     const double omega = estimate.spectrum.overlap;
     const double excess = std::pow(estimate.mean.dot(estimate.pca) / rows, 2) / omega - omega;
     if (excess <
         std::max((additive.overlap - omega) / 2, matrix_tuning::chance_excess / std::sqrt(rows))) {
         return;
     }
-    BlindEstimate other;
+    MatrixFindings additive_findings;
+    BlindEstimate& other = additive_findings.estimate;
     other.test = estimate.test;
     other.spectrum = additive;
-    estimate_detected_spike(observation, blind_options(options, observation.size()), other);
+    if (DiagonalObservation* observation = matrix.observation()) {
+        estimate_detected_spike(*observation, blind_options(options, observation->size()), other);
+    } else {
+        estimate_additive_spikes(matrix, options, 1, additive_findings);
+    }
     if (!other.beyond_pca) {
         return;
     }
@@ -123,31 +128,44 @@ void prefer_additive_if_measured(DiagonalObservation& observation, const Learned
               "model's, and the predicted error the more cautious one");
 }
 
-/// The blind estimator, with the covariance's omega and phi. Its few parameters suit a lone spike.
-void estimate_lone_spike(DiagonalObservation& observation, const SpikeLaws& laws,
-                         const MatrixOptions& options, MatrixFindings& findings) {
-    const SideLaw& law = laws.side;
-    const Index rows = observation.size();
+/// phi for each eigenvalue after the first.
+Vector lone_precisions(const SideLaw& law, Index rows) {
     Vector phi = Vector::Constant(
         rows - 1, law.null_directions > 0 ? law.null_precision[0] : absent_precision);
     const Index others = law.overlap.size() - 1;
     phi.head(others).setConstant(law.precision(0, 0));
     phi.segment(others, law.precision.rows()) = law.precision.col(0);
+    return phi;
+}
 
+/// The blind estimator, with the covariance's omega and phi. Its few parameters suit a lone spike,
+/// but it needs every eigenvector.
+void estimate_lone_spike(MatrixSpectrum& matrix, const SpikeLaws& laws,
+                         const MatrixOptions& options, MatrixFindings& findings) {
+    const SideLaw& law = laws.side;
+    const Index rows = matrix.eigenvalues().size();
+    const Vector phi = lone_precisions(law, rows);
+    DiagonalObservation* observation = matrix.observation();
     BlindEstimate& estimate = findings.estimate;
     const LearnedSpectrum additive = estimate.spectrum;
     estimate.spectrum.snr = laws.snrs[0];
     estimate.spectrum.overlap = law.overlap[0];
     estimate.spectrum.miss = 1 - law.overlap[0];
-    estimate_detected_spike(observation, blind_options(options, rows), estimate, phi);
-    warn_of_caveats(options, findings);
-    if (estimate.beyond_pca && !options.model && !options.samples && others == 0) {
-        prefer_additive_if_measured(observation, additive, options, findings);
+    if (observation != nullptr) {
+        estimate_detected_spike(*observation, blind_options(options, rows), estimate, phi);
+        warn_of_caveats(options, findings);
+    } else {
+        estimate_jointly(matrix, laws, 1, covariance_iterations, options, findings);
+        findings.span_mses = Vector();
     }
-    if (estimate.beyond_pca && !options.prior && !estimate.prior.symmetric()) {
+    if (estimate.beyond_pca && !options.model && !options.samples && law.overlap.size() == 1) {
+        prefer_additive_if_measured(matrix, additive, options, findings);
+    }
+    if (observation != nullptr && estimate.beyond_pca && !options.prior &&
+        !estimate.prior.symmetric()) {
         // (M10): a learned prior takes the noise along the constant for its own mean.
         Vector constant = Vector::Constant(rows, 1 / static_cast<double>(rows));
-        observation.to_working(constant);
+        observation->to_working(constant);
         estimate.variance.array() += constant.tail(rows - 1).cwiseAbs2().cwiseQuotient(phi).sum();
     }
     findings.method = estimate.beyond_pca ? Method::blind : Method::pca;
@@ -170,7 +188,8 @@ std::string covariance_misfit(const CovarianceShape& shape) {
 
 }  // namespace
 
-CovarianceShape covariance_shape(const Vector& given, bool hollow, const MatrixOptions& options) {
+CovarianceShape covariance_shape(const MatrixSpectrum& matrix, const Vector& given, bool hollow,
+                                 const MatrixOptions& options) {
     const Index rows = given.size();
     CovarianceShape shape;
     shape.floor = eigenvalue_floor(given, hollow);
@@ -187,7 +206,7 @@ CovarianceShape covariance_shape(const Vector& given, bool hollow, const MatrixO
     shape.definite = shape.rank > 0 && negative <= allowed * eigenvalues[shape.rank / 2];
 
     const Vector tested = shape.definite ? eigenvalues.head(shape.rank) : eigenvalues;
-    const SpikeCount count = count_spikes(tested, {.distant = false, .gap_level = options.level});
+    const SpikeCount count = matrix.count(tested, {.distant = false, .gap_level = options.level});
     shape.test = count.test;
     shape.outliers = count.rank;
     shape.capped = count.capped;
@@ -216,10 +235,10 @@ double covariance_pca_mse(const Vector& eigenvalues, const CovarianceShape& shap
         covariance_laws(eigenvalues, shape, std::max<Index>(shape.outliers, 1)).side.overlap[0]);
 }
 
-void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal,
+void analyse_covariance(MatrixSpectrum& matrix, const Vector& diagonal,
                         const CovarianceShape& shape, const MatrixOptions& options,
                         MatrixFindings& findings) {
-    const Vector eigenvalues = observation.eigenvalues();
+    const Vector& eigenvalues = matrix.eigenvalues();
     const Index rows = eigenvalues.size();
     BlindEstimate& estimate = findings.estimate;
     estimate.test = shape.test;
@@ -239,8 +258,7 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
         }
         return;
     }
-    const Matrix vectors =
-        leading_vectors(observation, std::clamp(shape.rank, outliers, outliers + 16));
+    const Matrix vectors = matrix.top(std::clamp(shape.rank, outliers, outliers + 16));
     if (misfit.empty() && has_waves(vectors, outliers)) {
         misfit =
             "the model fits badly: the noise's eigenvectors are waves along the rows, as where "
@@ -260,13 +278,13 @@ void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal
         warn_of_caveats(options, findings);
     }
     if (!uneven && options.method == Method::blind && (outliers == 1 || options.prior)) {
-        estimate_lone_spike(observation, covariance_laws(eigenvalues, shape, outliers), options,
+        estimate_lone_spike(matrix, covariance_laws(eigenvalues, shape, outliers), options,
                             findings);
         return;
     }
     const Index modelled =
         outliers == 1 ? 1 : std::max(outliers, std::min(spikes + spare_components, shape.rank / 4));
-    estimate_jointly(observation, covariance_laws(eigenvalues, shape, modelled), spikes,
+    estimate_jointly(matrix, covariance_laws(eigenvalues, shape, modelled), spikes,
                      covariance_iterations, options, findings);
     if (uneven) {
         withhold_prediction("such rows can pass for spikes", findings);

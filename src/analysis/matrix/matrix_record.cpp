@@ -62,6 +62,12 @@ Record record_of(const MatrixFindings& findings) {
         {"spikes", std::int64_t{findings.spikes}},
         {"samples", findings.samples},
         {"diagonal_shift", findings.diagonal_shift}};
+    if (findings.solver != Solver::automatic) {
+        record.attributes.insert(
+            record.attributes.end(),
+            {{"solver", findings.solver == Solver::krylov ? "krylov" : "exact"},
+             {"exact_values", std::int64_t{findings.exact_values}}});
+    }
     record.add("estimate", {"row"}, estimate.mean);
     record.add("variance", {"row"}, estimate.variance);
     record.add("pca", {"row"}, estimate.pca);

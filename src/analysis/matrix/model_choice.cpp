@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "analysis/matrix/tuning.hpp"
+#include "numerics/krylov/lanczos.hpp"
 #include "numerics/lapack.hpp"
 #include "numerics/matrix_product.hpp"
 #include "structpca/model/random.hpp"
@@ -76,21 +77,50 @@ bool is_metric(const Matrix& symmetric) {
     return broken <= triangles / 1000;
 }
 
-/// Whether no eigenvalue is under -`share` of a typical one, by Cholesky's factorisation, which is
-/// far quicker than the eigenvalues. The unit is half the variance of a difference of rows, which
-/// no constant added to the entries changes.
-bool is_nearly_definite(Matrix symmetric, double share) {
-    const Index n = symmetric.rows();
-    const double largest = symmetric.cwiseAbs().maxCoeff();
+/// Writes a column of a symmetric matrix that is not stored.
+using ColumnMaker = std::function<void(Index column, VectorRef out)>;
+
+/// Whether no eigenvalue is under -`share` of a typical one. The unit is half the variance of a
+/// difference of rows, which no constant added to the entries changes. Cholesky's factorisation
+/// decides, or for the Krylov solver, that of one corner and then the lowest Ritz value.
+bool is_nearly_definite(Index n, const ColumnMaker& make, double share, Solver solver) {
+    const Index side = solver == Solver::krylov ? matrix_tuning::most_rows_spanned : n;
+    const auto rows = static_cast<double>(n);
+    Matrix corner(side, side);
+    Vector entries(n);
+    double largest = 0;
+    double unit = 0;
+    for (Index column = 0; column < n; ++column) {
+        make(column, entries);
+        largest = std::max(largest, entries.cwiseAbs().maxCoeff());
+        unit += (entries[column] - entries.mean()) / rows;
+        if (column < side) {
+            corner.col(column) = entries.head(side);
+        }
+    }
     if (largest < std::numeric_limits<double>::min()) {
         return false;
     }
-    symmetric /= largest;
-    const double mean_variance = symmetric.diagonal().mean();
-    const double unit = mean_variance - symmetric.mean();
-    symmetric.diagonal().array() += share * std::max(unit, 0.0) + 1e-12;
-    return LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', lapack_size(n), symmetric.data(),
-                          lapack_size(n)) == 0;
+    const double allowance = share * std::max(unit / largest, 0.0) + 1e-12;
+    corner /= largest;
+    corner.diagonal().array() += allowance;
+    const bool definite = LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'L', lapack_size(side), corner.data(),
+                                         lapack_size(side)) == 0;
+    if (!definite || side == n) {
+        return definite;
+    }
+    const LinearMap times = [&](const ConstVectorRef& in, VectorRef out) {
+#pragma omp parallel for firstprivate(entries)
+        for (Index column = 0; column < n; ++column) {
+            make(column, entries);
+            out[column] = entries.dot(in) / largest;
+        }
+    };
+    Vector start(n);
+    RandomStream(0).fill_normal({start.data(), static_cast<std::size_t>(n)});
+    // No eigenvalue exceeds `rows`, so the farthest from there is the lowest.
+    return farthest_ritz_value({times}, start, matrix_tuning::definiteness_steps, rows) - rows <
+           allowance;
 }
 
 /// Each row's mean, without the diagonal.
@@ -164,7 +194,7 @@ bool is_hollow(const Matrix& symmetric) {
            matrix_tuning::negligible_diagonal * symmetric.cwiseAbs().mean();
 }
 
-ModelChoice suggest_model(const Matrix& symmetric) {
+ModelChoice suggest_model(const Matrix& symmetric, Solver solver) {
     EntryCensus census{symmetric.diagonal()};
     for (Index column = 0; column < symmetric.cols(); ++column) {
         for (Index row = 0; row < symmetric.rows(); ++row) {
@@ -185,7 +215,8 @@ ModelChoice suggest_model(const Matrix& symmetric) {
             MatrixModel::distance,
             "the entries are similarities: positive, greatest on the diagonal, and of even sums"};
     }
-    if (is_nearly_definite(symmetric, matrix_tuning::negative_share)) {
+    const auto own = [&](Index column, VectorRef out) { out = symmetric.col(column); };
+    if (is_nearly_definite(symmetric.rows(), own, matrix_tuning::negative_share, solver)) {
         return {MatrixModel::covariance, "no eigenvalue is clearly negative"};
     }
     if (census.within_diagonal && (census.diagonal.array() == 1).all()) {
@@ -210,7 +241,7 @@ std::optional<ModelChoice> suggest_model(const SparseRows& symmetric) {
     return census.as_graph();
 }
 
-bool centre_distances(Matrix& symmetric) {
+bool centre_distances(Matrix& symmetric, Solver solver) {
     const bool hollow = is_hollow(symmetric);
     if (hollow && larger_means_closer(symmetric)) {
         const Vector means = means_off_diagonal(symmetric);
@@ -221,13 +252,20 @@ bool centre_distances(Matrix& symmetric) {
     if (hollow || symmetric.diagonal().mean() < symmetric.mean()) {
         const double largest = symmetric.cwiseAbs().maxCoeff();
         // Squares that a double could not hold are taken in the unit of the largest.
-        const double unit = largest > 1e100 || (largest > 0 && largest < 1e-100) ? largest : 1;
-        Matrix squares = -0.5 * (symmetric / unit).cwiseAbs2();
-        centre_both_ways(squares);
+        const double unit = largest > 1e100 || (largest > 1e-307 && largest < 1e-100) ? largest : 1;
+        const double inverse = 1 / unit;
+        Vector shifts = 0.5 * (inverse * symmetric).cwiseAbs2().colwise().mean();
+        shifts.array() -= shifts.mean() / 2;
+        const auto squares = [&](Index column, VectorRef out) {
+            out = shifts.array() + shifts[column] -
+                  0.5 * (inverse * symmetric.col(column)).array().square();
+        };
         // Entries whose squares fit no points in space are squares already, as counts of alleles
         // are.
-        if (is_nearly_definite(squares, matrix_tuning::euclidean_share)) {
-            symmetric = std::move(squares);
+        if (is_nearly_definite(symmetric.rows(), squares, matrix_tuning::euclidean_share, solver)) {
+            for (Index column = 0; column < symmetric.cols(); ++column) {
+                squares(column, symmetric.col(column));
+            }
             return false;
         }
         symmetric *= -0.5;

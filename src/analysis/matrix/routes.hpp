@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "estimators/factors/factor_laws.hpp"
-#include "structpca/analysis/matrix.hpp"
+#include "analysis/matrix/matrix_spectrum.hpp"
 
 /// The route of each model, and the steps that they share. See docs/method/matrices.md.
 namespace structpca {
@@ -16,8 +15,12 @@ void add_doubt(MatrixFindings& findings, MatrixCaveat kind, fmt::format_string<F
 
 // Each route fills in the spikes that it finds, over the rows that it is given.
 
-void analyse_additive(DiagonalObservation& observation, const MatrixOptions& options,
+void analyse_additive(MatrixSpectrum& matrix, const MatrixOptions& options,
                       MatrixFindings& findings);
+
+/// The additive model's joint estimate, of the spikes that `findings.estimate.test` counts.
+double estimate_additive_spikes(MatrixSpectrum& matrix, const MatrixOptions& options,
+                                Index reported, MatrixFindings& findings);
 
 /// What a spectrum is, if it is that of Y Y^T.
 struct CovarianceShape {
@@ -31,10 +34,11 @@ struct CovarianceShape {
 };
 
 /// `given` are the matrix's eigenvalues, and `hollow` says that its diagonal is unknown.
-CovarianceShape covariance_shape(const Vector& given, bool hollow, const MatrixOptions& options);
+CovarianceShape covariance_shape(const MatrixSpectrum& matrix, const Vector& given, bool hollow,
+                                 const MatrixOptions& options);
 
 /// `diagonal` is that of the matrix.
-void analyse_covariance(DiagonalObservation& observation, const Vector& diagonal,
+void analyse_covariance(MatrixSpectrum& matrix, const Vector& diagonal,
                         const CovarianceShape& shape, const MatrixOptions& options,
                         MatrixFindings& findings);
 
@@ -52,9 +56,6 @@ Index settle_rank(Index outliers, Index size, const MatrixOptions& options,
                   MatrixFindings& findings);
 
 bool has_low_outlier(const Vector& eigenvalues);
-
-/// The first `count` unit eigenvectors.
-Matrix leading_vectors(Observation& observation, Index count);
 
 BlindOptions blind_options(const MatrixOptions& options, Index rows);
 
@@ -76,9 +77,10 @@ struct SpikeLaws {
 };
 
 /// Estimates every spike of `laws` under one learned prior, and reports the first few. After a
-/// caveat about the noise, the result is PCA's.
-void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, Index reported,
-                      int iterations, const MatrixOptions& options, MatrixFindings& findings);
+/// caveat about the noise, the result is PCA's. Returns the evidence that a lone spike is not
+/// Gaussian.
+double estimate_jointly(MatrixSpectrum& matrix, const SpikeLaws& laws, Index reported,
+                        int iterations, const MatrixOptions& options, MatrixFindings& findings);
 
 /// Leaves PCA with no predicted error for one spike.
 void withhold_spike(Index spike, MatrixFindings& findings);

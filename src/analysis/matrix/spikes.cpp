@@ -10,8 +10,7 @@
 #include "analysis/matrix/routes.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "estimators/blind/tuning.hpp"
-#include "estimators/factors/factor_iteration.hpp"
-#include "spectrum/dense_route.hpp"
+#include "structpca/estimators/prior_fit.hpp"
 
 namespace structpca {
 namespace {
@@ -95,12 +94,6 @@ Index settle_rank(Index outliers, Index size, const MatrixOptions& options,
 
 bool has_low_outlier(const Vector& eigenvalues) {
     return test_for_spike(-eigenvalues.reverse(), blind_tuning::low_outlier_level).outliers > 0;
-}
-
-Matrix leading_vectors(Observation& observation, Index count) {
-    Matrix vectors = Matrix::Identity(observation.size(), count);
-    observation.to_signal(vectors);
-    return vectors;
 }
 
 BlindOptions blind_options(const MatrixOptions& options, Index rows) {
@@ -196,27 +189,22 @@ Vector adopt_pca(const Matrix& vectors, const Vector& squared_cosines, MatrixFin
     return signs;
 }
 
-void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, Index reported,
-                      int iterations, const MatrixOptions& options, MatrixFindings& findings) {
-    const Index rows = observation.size();
-    const Index modelled = laws.side.overlap.size();
-    const std::unique_ptr<Spectrum> spectrum = symmetric_spectrum(
-        observation.eigenvalues().head(modelled + laws.side.precision.rows()), rows,
-        [&](MatrixRef columns) { observation.to_working(columns); },
-        [&](MatrixRef columns) { observation.to_signal(columns); });
+double estimate_jointly(MatrixSpectrum& matrix, const SpikeLaws& laws, Index reported,
+                        int iterations, const MatrixOptions& options, MatrixFindings& findings) {
+    const Index rows = matrix.eigenvalues().size();
     const Vector signs =
-        adopt_pca(spectrum->top(reported).row, laws.side.overlap.head(reported), findings);
+        adopt_pca(matrix.top(reported), laws.side.overlap.head(reported), findings);
     findings.snrs = laws.snrs.head(reported);
 
     BlindEstimate& first = findings.estimate;
+    double evidence = 0;
     if (options.method == Method::blind && first.caveats.empty() &&
         rows >= matrix_tuning::fewest_rows &&
         laws.side.overlap.maxCoeff() < 1 - blind_tuning::negligible_miss) {
         FactorOptions steps;
         steps.iterations = std::min(iterations, options.iterations.value_or(iterations));
         steps.stage = {options.progress, "estimating"};
-        const FactorIterate last =
-            iterate_factors(*spectrum, {{laws.side, {}}}, steps).iterates.row.back();
+        const FactorIterate last = matrix.iterate(laws.side, steps);
         const Matrix variances = last.variance.leftCols(reported).cwiseMax(0);
         if (last.mean.allFinite() && variances.sum() < findings.variances.sum()) {
             findings.estimates = last.mean.leftCols(reported) * signs.asDiagonal();
@@ -228,9 +216,19 @@ void estimate_jointly(DiagonalObservation& observation, const SpikeLaws& laws, I
             first.prior = pooled_posteriors(findings.estimates.col(0), variances.col(0));
             first.beyond_pca = true;
             first.iterations = steps.iterations;
+            if (last.mean.cols() == 1) {
+                evidence = learn_prior(std::sqrt(static_cast<double>(rows)) *
+                                           last.unshrunk.col(0).normalized(),
+                                       std::pow(last.whitening(0, 0), -2))
+                               .evidence;
+            }
         }
     }
-    add_rotation_error(observation.eigenvalues(), laws.couplings, findings);
+    first.mean = findings.estimates.col(0);
+    first.variance = findings.variances.col(0);
+    first.pca = findings.pcas.col(0);
+    add_rotation_error(matrix.eigenvalues(), laws.couplings, findings);
+    return evidence;
 }
 
 void withhold_spike(Index spike, MatrixFindings& findings) {

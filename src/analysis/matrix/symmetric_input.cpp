@@ -8,7 +8,9 @@
 #include <limits>
 #include <stdexcept>
 
-#include "model/symmetric/reflector_basis.hpp"
+#include "analysis/matrix/matrix_spectrum.hpp"
+#include "analysis/matrix/tuning.hpp"
+#include "numerics/eigenbasis.hpp"
 
 namespace structpca {
 namespace {
@@ -175,14 +177,17 @@ void sort_rows(CompleteMatrix& matrix, double largest) {
     }
 }
 
-/// Refuses a size past LAPACK's, and announces so many more arrays of it.
-void require_diagonalisable(Index n, int arrays, const MatrixOptions& options) {
-    if (n > largest_diagonalisable_size()) {
-        throw std::invalid_argument(
-            fmt::format("the matrix has {} rows, and this LAPACK can diagonalise {}; only a graph, "
-                        "symmetric and with no negative weight, may be larger",
-                        n, largest_diagonalisable_size()));
+/// Refuses a size past the solver's, and announces so many more arrays of it, and the solver's own.
+void require_solvable(Index n, double arrays, const MatrixOptions& options) {
+    const bool exact = solver_for(n, options) == Solver::exact;
+    if (exact && n > largest_diagonalisable_size()) {
+        const std::string need = option_needing_exact(options);
+        throw std::invalid_argument(fmt::format(
+            "the matrix has {} rows, and this LAPACK can diagonalise {}; the Krylov solver has no "
+            "such limit{}",
+            n, largest_diagonalisable_size(), need.empty() ? "" : ", but cannot serve " + need));
     }
+    arrays += exact ? 2 : matrix_tuning::krylov_columns / static_cast<double>(n);
     options.reserve(8.0 * arrays * std::pow(n, 2), fmt::format("working on a {0} x {0} matrix", n),
                     "");
 }
@@ -280,16 +285,17 @@ CompleteMatrix take_complete_matrix(MatrixInput& input, const MatrixOptions& opt
     CompleteMatrix matrix;
     Matrix& values = matrix.values;
     if (const auto* sparse = std::get_if<SparseRows>(&input.values)) {
-        require_diagonalisable(sparse->rows(), 3, options);
+        require_solvable(sparse->rows(), 1, options);
         values = *sparse;
     } else {
         values = std::move(std::get<Matrix>(input.values));
-        require_diagonalisable(values.rows(), 2, options);
+        require_solvable(values.rows(), 0, options);
     }
     input.values = Matrix();
     const Index given = values.rows();
     matrix.rows = present_rows(values, input, options);
     if (const Index missing = given - std::ssize(matrix.rows); missing > 0) {
+        options.reserve(8 * std::pow(given - missing, 2), "setting rows aside", "");
         values = Matrix(values(matrix.rows, matrix.rows));
         input.notes.push_back(
             fmt::format("{} of the {} rows {} wholly missing: set aside, and NaN in the results",

@@ -9,6 +9,23 @@ namespace structpca::matrix_tuning {
 /// With fewer rows, a matrix's error often strays from its limit by more than a factor of 1.5.
 constexpr Index fewest_rows = 40;
 
+/// Up to so many rows, diagonalising takes seconds, and is keener on a weak spike.
+/// tests/bench/estimate.py times both solvers.
+constexpr Index most_rows_exact = 5000;
+
+/// The Lanczos vectors would span the whole of so small a matrix, which diagonalises it.
+constexpr Index most_rows_spanned = 400;
+
+/// Of the polynomial in the matrix that stands for the Krylov solver's linear step.
+constexpr int polynomial_degree = 3;
+
+/// Ritz values repel even where eigenvalues do not. With so few, the gap test assumes no repulsion,
+/// and looks only within the first block.
+constexpr Index tested_ritz_values = 100;
+
+/// About how many vectors the Krylov solver holds.
+constexpr double krylov_columns = 2000;
+
 /// With fewer samples, there are too few eigenvalues to fit the edge that counts the spikes.
 constexpr Index fewest_samples = 16;
 
@@ -18,6 +35,9 @@ constexpr double negative_share = 0.2;
 
 /// Rounded Euclidean distances leave negative eigenvalues under this share.
 constexpr double euclidean_share = 0.02;
+
+/// So many Lanczos steps find the lowest eigenvalue to about a thousandth of the bulk's width.
+constexpr Index definiteness_steps = 30;
 
 /// Past so many samples to a row, the two models' 1 - omega differ by 1.5% at an snr of 2.
 constexpr double additive_samples_per_row = 1e4;

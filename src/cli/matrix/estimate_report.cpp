@@ -86,6 +86,8 @@ void report_spike(const EstimateRequest& request, const MatrixFindings& findings
         print_finding("prior", request.options.prior->label() + " (given)");
     } else if (estimate.beyond_pca && estimate.test.outliers > 1 && !findings.noise) {
         print_finding("prior", "learned jointly with the further spikes");
+    } else if (estimate.beyond_pca && findings.solver == Solver::krylov) {
+        print_finding("prior", "learned");
     } else if (estimate.beyond_pca && estimate.prior.label() != "gaussian") {
         print_finding("prior", mixture_text(estimate.prior) + " (learned; weight/mean/variance)");
     } else if (request.options.method == Method::blind && estimate.status != Status::collapsed) {
@@ -128,6 +130,9 @@ void report_findings(const EstimateRequest& request, const MatrixFindings& findi
                     matrix_model_names()[static_cast<std::size_t>(findings.model)],
                     request.options.model ? "--model says so"
                                           : findings.model_reason + " (--model overrules this)"));
+    if (findings.solver == Solver::krylov) {
+        print_finding("solver", "krylov (--solver overrules this)");
+    }
     if (findings.samples > 0) {
         print_finding(
             "samples",

@@ -40,7 +40,9 @@ Command describe_estimate() {
               "fit a polynomial V' of this degree: 3 for quartic noise, 5 for sestic"},
              {"estimator", "NAME",
               "blind (default) or pca; with a potential, any other of a job file, such as bamp"},
-             {"iterations", "COUNT", "at most so many (default: 30 for blind, else 10)"}},
+             {"iterations", "COUNT", "at most so many (default: 30 for blind, else 10)"},
+             {"solver", "NAME",
+              "auto (default), exact, or krylov, which is far faster on a large matrix"}},
         .operand = "MATRIX",
         .examples = {"structpca estimate matrix.npy --output spike.h5",
                      "structpca estimate kinship.rel --rank 4 --output spikes.csv",
@@ -106,6 +108,8 @@ std::optional<EstimateRequest> read_estimate_request(const Arguments& arguments)
     options.noise = law_option(*line, "potential", parse_noise);
     options.learned_degree = line->integer("learn-potential", 1, highest_learned_degree + 1);
     options.iterations = line->integer("iterations", 1, 100);
+    const std::vector<std::string> solvers{"auto", "exact", "krylov"};
+    options.solver = parse_solver(solvers[choice_option(*line, "solver", solvers, "auto")]);
     try {
         check_options(options);
     } catch (const std::invalid_argument& error) {

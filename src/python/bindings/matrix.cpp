@@ -48,6 +48,7 @@ MatrixOptions matrix_options(const py::dict& given) {
     options.iterations = option_in<int>(given, "iterations");
     options.rank = option_in<Index>(given, "rank");
     options.samples = option_in<Index>(given, "samples");
+    options.solver = parse_solver(option_in<std::string>(given, "solver").value_or("auto"));
     options.progress = [](std::string_view, double) { heed_interrupt(); };
     options.reserve = require_free_bytes;
     check_options(options);

@@ -15,7 +15,8 @@ def estimate(matrix: Any, *, model: str = "auto", rank: int | None = None,
              samples: int | None = None, spike: str = "top", level: float | None = None,
              prior: str | None = None, potential: str | None = None, noise: str | None = None,
              learn_potential: int | None = None, estimator: str = "blind",
-             iterations: int | None = None, threads: int | None = None) -> xr.Dataset:
+             iterations: int | None = None, solver: str = "auto",
+             threads: int | None = None) -> xr.Dataset:
     """What `structpca estimate` writes, for an array, a sparse matrix or a data frame.
 
     The keywords are the command's options; `noise` is another name for `potential`. The matrix is
@@ -43,7 +44,8 @@ def estimate(matrix: Any, *, model: str = "auto", rank: int | None = None,
     rounding = 2.0**(-11 if np.float16 in kinds else -24 if np.float32 in kinds else -53)
     options = {"model": model, "rank": rank, "samples": samples, "bottom": spike == "bottom",
                "level": level, "prior": prior, "noise": potential if noise is None else noise,
-               "learn_potential": learn_potential, "estimator": estimator, "iterations": iterations}
+               "learn_potential": learn_potential, "estimator": estimator, "iterations": iterations,
+               "solver": solver}
     axes, datasets, attributes, warnings = core.estimate_matrix(
         viewable(matrix, "the matrix"), labels[0], labels[1], rounding, options, threads)
     warn_of(warnings)
