@@ -27,15 +27,23 @@ constexpr Index most_krylov_steps = 30;
 constexpr double settled_span = 1e-4;
 constexpr double settled_sum = 5e-3;
 
+/// The search goes on while so many steps like the last would raise the rank.
+constexpr double steps_foreseen = 4;
+
 Index whole_vectors(Index width) {
     return (width + block_width_step - 1) / block_width_step * block_width_step;
+}
+
+/// Whether a Ritz pair is an eigenpair of its own, and no mixture with the next.
+bool stands_apart(const RitzPairs& pairs, Index rank) {
+    return pairs.residuals[rank - 1] < (pairs.values[rank - 1] - pairs.values[rank]) / 2;
 }
 
 /// A block wide enough for every spike that has converged; 0 if this one is.
 Index wider_block(const RitzPairs& pairs, Index width) {
     const Vector& values = pairs.values;
     for (Index i = std::min(5 * width, values.size() / 2 - 1); i > width - spare_block_width; --i) {
-        if (pairs.residuals[i - 1] < (values[i - 1] - values[i]) / 2 && clears_edge(values, i)) {
+        if (stands_apart(pairs, i) && edge_clearance(values, i) > 1) {
             return std::min(whole_vectors(std::max(i + spare_block_width, 3 * width / 2)),
                             greatest_block_width);
         }
@@ -49,6 +57,14 @@ bool has_settled(const RitzPairs& before, const RitzPairs& pairs, Index width, I
     }
     const SpikeRules rules{.size = 4 * greatest_chosen_rank, .most = width - spare_block_width};
     const Index spikes = count_spikes(pairs.values, rules).clear;
+    // The values below a spike converge after it, and until then they understate its clearance.
+    for (Index rank = spikes + 1; rank <= std::min(rules.most, greatest_chosen_rank); ++rank) {
+        const double now = edge_clearance(pairs.values, rank);
+        if (stands_apart(pairs, rank) &&
+            now + steps_foreseen * (now - edge_clearance(before.values, rank)) > 1) {
+            return false;
+        }
+    }
     const Matrix cosines = product(before.coordinates.leftCols(spikes).transpose(),
                                    pairs.coordinates.topLeftCorner(before.values.size(), spikes));
     const auto count = static_cast<double>(spikes);

@@ -52,8 +52,10 @@ Index greatest_rank_tried(Index eigenvalues) {
     return std::min(greatest_chosen_rank, eigenvalues / 4);
 }
 
-bool clears_edge(const Vector& eigenvalues, Index rank) {
-    return largest_clear_rank(eigenvalues, rank - 1, rank, least_clearance) > 0;
+double edge_clearance(const Vector& eigenvalues, Index rank) {
+    const EdgeFit fit = fit_edge(eigenvalues, rank);
+    return (eigenvalues[rank - 1] - fit.edge) /
+           (least_clearance * fit.unit + 1e-12 * eigenvalues.cwiseAbs().maxCoeff());
 }
 
 SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules) {

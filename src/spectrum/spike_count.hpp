@@ -47,7 +47,7 @@ struct SpikeCount {
 /// `eigenvalues` decrease.
 SpikeCount count_spikes(const Vector& eigenvalues, SpikeRules rules = {});
 
-/// Whether the last of so many eigenvalues lies 3 beta over the edge that those after it show.
-bool clears_edge(const Vector& eigenvalues, Index rank);
+/// How far the eigenvalue of that rank is above the edge of the next ones. A spike has over 1.
+double edge_clearance(const Vector& eigenvalues, Index rank);
 
 }  // namespace structpca
