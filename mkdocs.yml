@@ -50,6 +50,7 @@ nav:
       - method/lazy-basis.md
       - method/rectangular.md
       - method/factors.md
+      - method/large-tables.md
       - method/blind.md
       - method/matrices.md
       - method/spherical-integral.md

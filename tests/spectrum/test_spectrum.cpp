@@ -3,6 +3,7 @@
 
 #include "planted_table.hpp"
 #include "spectrum/dense_route.hpp"
+#include "spectrum/krylov_route.hpp"
 #include "spectrum/spike_count.hpp"
 #include "spectrum/stieltjes.hpp"
 #include "testing.hpp"
@@ -42,6 +43,24 @@ Vector ideal_edge(Index size, Index spikes) {
 }
 
 }  // namespace
+
+TEST_CASE("products alone give the spikes, and the moments of the bulk", "[spectrum]") {
+    const Index spikes = GENERATE(0, 3, 35);
+    Vector values = Vector::LinSpaced(1500, 0, 1).array().pow(2.0 / 3) * -2 + 3;
+    values.head(spikes).setLinSpaced(6, 4);
+    const auto spectrum = symmetric_krylov_spectrum(
+        values.size(), [&](const Matrix& block) { return Matrix(values.asDiagonal() * block); },
+        {0, RandomStream(1), {}, {}});
+    CHECK(spectrum->converged());
+    REQUIRE(spectrum->spikes().rank == spikes);
+    CHECK(spectrum->eigenvalues().head(spikes).isApprox(values.head(spikes), 1e-6));
+    const Bulk bulk = spectrum->bulk(spikes);
+    for (const double power : {0.0, 1.0, 2.0}) {
+        const double exact = values.tail(values.size() - spikes).array().pow(power).sum();
+        CHECK(std::abs(bulk.weights.dot(bulk.values.array().pow(power).matrix()) / exact - 1) <
+              0.01);
+    }
+}
 
 TEST_CASE("a table's spectrum applies a function of its singular values", "[spectrum]") {
     RandomStream random(1);

@@ -68,6 +68,29 @@ TEST_CASE("every storage has the products of the table written out", "[table]") 
     }
 }
 
+TEST_CASE("one pass multiplies by two Gram matrices, in either precision", "[table]") {
+    const bool tall = GENERATE(false, true);
+    const Forms forms(tall ? 601 : 230, tall ? 230 : 901);
+    RandomStream random(3);
+    const LowRank term{normal_matrix(forms.expected.rows(), 2, random),
+                       normal_matrix(forms.expected.cols(), 2, random)};
+    const TableOperator table(plus(forms.transformed(GENERATE(0, 1, 2, 3)), term));
+    const Matrix whole = forms.expected + term.row * term.column.transpose();
+    const Vector mask = (normal_matrix(whole.cols(), 1, random).array() > -1).cast<double>();
+    const Matrix part = whole * mask.asDiagonal();
+    for (const Side side : both_sides) {
+        const auto gram = [side](const Matrix& y) {
+            return side == Side::row ? Matrix(y * y.transpose()) : Matrix(y.transpose() * y);
+        };
+        const Matrix block = normal_matrix(table.size(side), 37, random);
+        Matrix expected(block.rows(), block.cols());
+        expected << gram(whole) * block.leftCols(20), gram(part) * block.rightCols(17);
+        CHECK(table.gram_times(side, block, 20, mask).isApprox(expected, 1e-11));
+        CHECK(
+            table.in_single_precision().gram_times(side, block, 20, mask).isApprox(expected, 1e-5));
+    }
+}
+
 TEST_CASE("the members' parts of a product add up to the whole", "[table]") {
     const bool tall = GENERATE(false, true);
     const Forms forms(tall ? 301 : 7, tall ? 23 : 301);

@@ -49,11 +49,11 @@ Computing::Computing(std::optional<int> threads) : threads_before_(omp_get_max_t
     if (threads) {
         pin_blas_threads(*threads);
     }
-    released_.emplace();
+    released_ = PyEval_SaveThread();
 }
 
 Computing::~Computing() {
-    released_.reset();
+    PyEval_RestoreThread(released_);
     if (--calls_computing == 0 && blas_threads() != blas_threads_before) {
         set_blas_threads(blas_threads_before);
     }

@@ -26,7 +26,7 @@ class Computing {
 
   private:
     int threads_before_;
-    std::optional<py::gil_scoped_release> released_;
+    PyThreadState* released_ = nullptr;
 };
 
 /// GNU OpenMP's idle threads do not survive a fork, and the child would wait for them for ever.
