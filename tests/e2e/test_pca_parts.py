@@ -13,7 +13,7 @@ import scipy.sparse
 from nodes import nodes_or_skip
 from slurm_cluster import cluster_or_skip
 from support import MPIRUN, ROOT, command, execute, structpca
-from table_data import group_factors, pca, planted, read_result, write_plink
+from table_data import group_factors, pca, planted, project, read_result, write_plink
 
 KRYLOV = ("--solver", "krylov", "--rank", 2)
 
@@ -147,6 +147,11 @@ def test_a_streamed_table_gives_the_fit_of_a_held_one(write):
     held = pca(name, *KRYLOV)
     assert "streamed" not in held.stdout
     assert_same_fit(read_result("streamed.h5"), held)
+
+    # Other rows than the fit's, which would just keep their scores.
+    name = write(np.roll(counts(601, 500), 1, axis=1))
+    limited(limit, "project", "fit.h5", name, "-o", "placed.h5")
+    np.testing.assert_allclose(read_result("placed.h5").scores, project(name).scores, atol=1e-8)
 
 
 def test_a_dry_run_reads_no_value_and_writes_nothing():

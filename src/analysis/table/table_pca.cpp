@@ -13,6 +13,7 @@
 #include "estimators/factors/factor_laws.hpp"
 #include "numerics/eigenbasis.hpp"
 #include "spectrum/krylov_route.hpp"
+#include "structpca/analysis/long_sparse.hpp"
 #include "table/transform/products.hpp"
 
 namespace structpca {
@@ -141,6 +142,10 @@ double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options
 }
 
 TablePca table_pca(const TableView& table, const TablePcaOptions& options) {
+    return table_pca(storage_of(table), options);
+}
+
+TablePca table_pca(const LongSparseView& table, const TablePcaOptions& options) {
     return table_pca(storage_of(table), options);
 }
 

@@ -112,7 +112,7 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
         run.output = new_scores_output(line);
     }
 
-    run.table = read_table_file(run.input, line, true);
+    run.table = read_table_file(run.input, line);
     const bool genotypes = line.has("genotypes") || !run.table.counted_alleles.empty() ||
                            std::holds_alternative<PackedGenotypes>(run.table.values);
     if (genotypes && (options.counts || options.poisson)) {

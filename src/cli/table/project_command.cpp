@@ -4,8 +4,10 @@
 #include <cstdio>
 #include <unordered_set>
 
+#include "analysis/table/stored_table.hpp"
 #include "cli/analysis_caller.hpp"
 #include "cli/table/table_files.hpp"
+#include "cli/table/table_share.hpp"
 #include "records/fit_file.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
@@ -77,16 +79,17 @@ ExitStatus project_command(const Arguments& arguments) {
         throw InputError(
             fmt::format("{} is from release 1.1, and has no unshrunk scores; fit again", fit.path));
     }
-    const Contents table = read_table_file(input, *line, false);
-    const auto [rows, columns] = shape_of(view_of(table.values));
-    require_memory(
-        64.0 * static_cast<double>((rows + columns) * (fit.projection.weights.cols() + 32)),
-        fmt::format("placing {}", counted(rows, "row")));
+    const Contents table = read_table_file(input, *line);
+    const auto [rows, columns] = shape_of(table);
+    const double work_bytes =
+        64.0 * static_cast<double>((rows + columns) * (fit.projection.weights.cols() + 32));
+    const auto values = hold_share(table, own_share(table, Team(), work_bytes), input);
+    require_memory(work_bytes, fmt::format("placing {}", counted(rows, "row")));
 
     std::vector<std::string> notes = table.notes;
     ProjectedRows placed;
     try {
-        placed = project_rows(fit.projection, view_of(table.values),
+        placed = project_rows(fit.projection, values,
                               match_columns(fit.columns, column_names_of(table), notes), fit.rows);
     } catch (const std::invalid_argument& error) {
         throw InputError(

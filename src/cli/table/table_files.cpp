@@ -79,8 +79,8 @@ std::vector<Option> table_file_options() {
             {"all-chromosomes", "", "keep the markers on X, Y and MT"}};
 }
 
-Contents read_table_file(const std::string& location, const CommandLine& line, bool by_lines) {
-    Contents table = read_samples(location, line.has("all-chromosomes"), by_lines);
+Contents read_table_file(const std::string& location, const CommandLine& line) {
+    Contents table = read_samples(location, line.has("all-chromosomes"), /*by_lines=*/true);
     if (line.has("transpose")) {
         if (table.lines && table.lines->layout().sparse) {
             table = read_samples(location);

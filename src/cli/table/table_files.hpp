@@ -13,8 +13,8 @@ namespace structpca {
 /// The options that say how a table is read and where its scores go.
 std::vector<Option> table_file_options();
 
-/// With samples in rows, as those options ask. `by_lines` is that of `Request`.
-Contents read_table_file(const std::string& location, const CommandLine& line, bool by_lines);
+/// With samples in rows, as those options ask. The values stay in the file where they can.
+Contents read_table_file(const std::string& location, const CommandLine& line);
 
 /// From --scores.
 ScoreKind score_kind(const CommandLine& line);

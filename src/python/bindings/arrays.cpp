@@ -28,7 +28,8 @@ py::object taken_over(Values values, std::vector<py::ssize_t> shape) {
 template <class Value>
 bool holds(const py::buffer_info& array) {
     return array.itemsize == sizeof(Value) && !array.format.starts_with('>') &&
-           array.format.ends_with(py::format_descriptor<Value>::c);
+           (array.format.ends_with(py::format_descriptor<Value>::c) ||
+            (std::is_integral_v<Value> && array.format.ends_with('l')));
 }
 
 template <class Value>
@@ -94,6 +95,18 @@ TableView table_view(const py::object& table) {
     return SparseView{rows, columns, flat_view<int>(table.attr("indptr")).values,
                       flat_view<int>(table.attr("indices")).values,
                       flat_view<double>(table.attr("data")).values};
+}
+
+std::shared_ptr<const Storage> table_storage(const py::object& table) {
+    if (py::isinstance<py::buffer>(table) ||
+        holds<int>(py::buffer(table.attr("indptr")).request())) {
+        return storage_of(table_view(table));
+    }
+    const auto [rows, columns] = table.attr("shape").cast<std::pair<Index, Index>>();
+    return storage_of(LongSparseView{rows, columns,
+                                     flat_view<std::int64_t>(table.attr("indptr")).values,
+                                     flat_view<int>(table.attr("indices")).values,
+                                     flat_view<double>(table.attr("data")).values});
 }
 
 void bind_arrays(py::module_& module) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "structpca/numerics/table_view.hpp"
+#include "table/storage/storage.hpp"
 
 /// Arrays to and from Python, by the buffer protocol. pybind11's own NumPy types read NumPy's
 /// structures, and before its version 2.12 they crash under NumPy 2.
@@ -32,6 +33,9 @@ Eigen::Map<const Vector> vector_view(const py::object& array);
 
 /// An array of float64 or float32, or a canonical CSR matrix of float64 with int32 indices.
 TableView table_view(const py::object& table);
+
+/// The same, whose `indptr` may also be of int64.
+std::shared_ptr<const Storage> table_storage(const py::object& table);
 
 StridedMap map_of(const DenseView& view);
 

@@ -1,5 +1,6 @@
 // A user's table to its components, and new rows to their scores.
 #include "analysis/table/placing/projection_arrays.hpp"
+#include "analysis/table/stored_table.hpp"
 #include "python/bindings/calls.hpp"
 
 namespace structpca {
@@ -28,7 +29,7 @@ py::dict dict_of(Record record) {
 py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scale, bool counts,
                    bool poisson, const std::string& solver, std::uint64_t seed,
                    std::optional<int> threads) {
-    const TableView view = table_view(table);
+    const auto values = table_storage(table);
     TablePcaOptions options;
     options.rank = rank;
     options.least_rank = 1;
@@ -42,7 +43,7 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
     TablePca fit;
     {
         const Computing computing(threads);
-        fit = table_pca(view, options);
+        fit = table_pca(values, options);
     }
     py::dict found = dict_of(record_of(fit));
     py::dict projection("counts"_a = counts, "poisson"_a = poisson);
@@ -62,7 +63,7 @@ py::dict fit_table(const py::object& table, std::optional<Index> rank, bool scal
 
 py::object project_table(const py::dict& stored, const std::string& kind, const py::object& table,
                          std::optional<int> threads) {
-    const TableView view = table_view(table);
+    const auto values = table_storage(table);
     const auto find = [&](const ProjectionArray& array) {
         const py::str key = key_of(array);
         return array.optional && !stored.contains(key) ? Matrix() : matrix_view(stored[key]).eval();
@@ -73,7 +74,7 @@ py::object project_table(const py::dict& stored, const std::string& kind, const 
     ProjectedRows placed;
     {
         const Computing computing(threads);
-        placed = project_rows(projection, view, {}, known);
+        placed = project_rows(projection, values, {}, known);
     }
     if (kind == "pca") {
         return py::make_tuple(array_of(std::move(placed.pca_scores)), array_of(Matrix()));

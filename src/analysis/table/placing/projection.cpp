@@ -5,8 +5,10 @@
 #include "analysis/table/caveats.hpp"
 #include "analysis/table/placing/near_rows.hpp"
 #include "analysis/table/placing/row_fields.hpp"
+#include "analysis/table/stored_table.hpp"
 #include "numerics/matrix_product.hpp"
 #include "priors/mixture_prior.hpp"
+#include "structpca/analysis/long_sparse.hpp"
 
 namespace structpca {
 namespace {
@@ -191,12 +193,23 @@ void correct_near_rows(const TableProjection& fit, const FittedRows& known,
 
 ProjectedRows project_rows(const TableProjection& projection, const TableView& table,
                            const ColumnMatch& match, const FittedRows& known) {
+    return project_rows(projection, storage_of(table), match, known);
+}
+
+ProjectedRows project_rows(const TableProjection& projection, const LongSparseView& table,
+                           const ColumnMatch& match, const FittedRows& known) {
+    return project_rows(projection, storage_of(table), match, known);
+}
+
+ProjectedRows project_rows(const TableProjection& projection,
+                           const std::shared_ptr<const Storage>& table, const ColumnMatch& match,
+                           const FittedRows& known) {
     check_projection(projection);
     if (known.scores.size() > 0) {
         check_fitted_rows(known, projection);
     }
     const std::vector<Index> fitted =
-        checked_match(match, shape_of(table).second, projection.weights.rows());
+        checked_match(match, table->size(Side::column), projection.weights.rows());
     std::vector<Index> matched;
     std::vector<Index> columns;
     for (Index column = 0; column < std::ssize(fitted); ++column) {
@@ -205,7 +218,7 @@ ProjectedRows project_rows(const TableProjection& projection, const TableView& t
             columns.push_back(fitted[column]);
         }
     }
-    TableOperator prepared(with_columns(Transformed(storage_of(table)), matched));
+    TableOperator prepared(with_columns(Transformed(table), matched));
     const bool has_holes = prepared.sums(Side::column, Entries::missing).sum() > 0;
     if (has_holes && projection.poisson) {
         throw std::invalid_argument(

@@ -86,7 +86,8 @@ def real_array(values: Any, name: str) -> Array:
 
 
 def viewable(table: Any, name: str, single: bool = False) -> Any:
-    """A table in a form that the extension reads in place. With `single`, float32 is one."""
+    """A table in a form that the extension reads in place. With `single`, as for `PCA`,
+    float32 is one, and so are offsets of 64 bits."""
     if not hasattr(table, "tocsr"):
         kept = single and type(table) is np.ndarray and table.dtype == np.float32
         array = table if kept and table.flags.aligned else real_array(table, name)
@@ -94,16 +95,19 @@ def viewable(table: Any, name: str, single: bool = False) -> Any:
             raise InputError(f"{name} must have two dimensions, but its shape is {array.shape}")
         return array
     rows = table.tocsr()
-    if max(rows.nnz, *rows.shape) >= 2**31:
+    if max(0 if single else rows.nnz, *rows.shape) >= 2**31:
         raise InputError(f"{name} has {rows.nnz} entries and the shape {rows.shape}; "
-                         "each must be under 2^31")
-    view = type(rows)((np.ascontiguousarray(real_array(rows.data, name)),
-                       np.ascontiguousarray(rows.indices, np.int32),
-                       np.ascontiguousarray(rows.indptr, np.int32)), shape=rows.shape)
+                         f"each {'side ' if single else ''}must be under 2^31")
+    view = type(rows)((real_array(rows.data, name), rows.indices, rows.indptr), shape=rows.shape)
     view.check_format()
     if not view.has_canonical_format:
         view = view.copy()
         view.sum_duplicates()
+    # SciPy gives both arrays one type, so none of its methods may follow this.
+    wide = single and rows.indptr.dtype == np.int64
+    view.indptr = np.ascontiguousarray(view.indptr, np.int64 if wide else np.int32)
+    view.indices = np.ascontiguousarray(view.indices, np.int32)
+    view.data = np.ascontiguousarray(view.data)
     return view
 
 
