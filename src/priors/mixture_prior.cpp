@@ -47,13 +47,15 @@ struct PriorHalf {
 };
 
 std::array<PriorHalf, 2> split_at_random(const Matrix& rows, const Vector& gains,
-                                         RandomStream random) {
+                                         RandomStream random, bool sorted) {
     std::vector<Index> order(rows.rows());
     std::iota(order.begin(), order.end(), 0);
-    // The draws then follow the rows' values: not their order, nor the signs of their columns.
-    const Vector squares = rows.rowwise().squaredNorm();
-    std::sort(order.begin(), order.end(),
-              [&](Index a, Index b) { return squares[a] < squares[b]; });
+    if (sorted) {
+        // The draws then follow the rows' values: not their order, nor the signs of their columns.
+        const Vector squares = rows.rowwise().squaredNorm();
+        std::sort(order.begin(), order.end(),
+                  [&](Index a, Index b) { return squares[a] < squares[b]; });
+    }
     const Index used = std::min(rows.rows(), most_prior_rows);
     std::array<PriorHalf, 2> halves;
     for (const Index half : {0, 1}) {
@@ -221,12 +223,13 @@ MixturePrior without_empty_components(const MixturePrior& all) {
 }  // namespace
 
 MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random, const Team& team,
-                                 const Vector& gains) {
+                                 const Vector& gains, bool sorted) {
     if (rows.rows() < 4 || rows.cols() < 1 || !rows.allFinite()) {
         throw std::invalid_argument("a prior needs at least four rows of finite numbers");
     }
     const Index size = rows.cols();
-    const std::array<PriorHalf, 2> halves = split_at_random(rows, gains, random.child("split"));
+    const std::array<PriorHalf, 2> halves =
+        split_at_random(rows, gains, random.child("split"), sorted);
     const Index ladders = 2 * ladders_per_half;
     const Index components = ladders * ladder_components;
     MixturePrior pool{Vector::Zero(components), Matrix::Zero(size, components),

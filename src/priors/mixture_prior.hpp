@@ -16,9 +16,13 @@ struct MixturePrior {
 };
 
 /// Fits 13 mixtures by EM on each half of the rows, and pools them with the weights that best
-/// explain the half that each did not see. It needs at least four rows, in any order.
+/// explain the half that each did not see. It needs at least four rows.
+///
+/// `sorted` makes the result the same for any order of the rows. It is for rows that are exact to
+/// double precision: any noisier, and two of like norm would trade places from run to run.
 MixturePrior learn_mixture_prior(const Matrix& rows, const RandomStream& random,
-                                 const Team& team = {}, const Vector& gains = {});
+                                 const Team& team = {}, const Vector& gains = {},
+                                 bool sorted = true);
 
 struct FactorPosterior {
     Matrix mean;        ///< E: rows x K.

@@ -278,7 +278,8 @@ def test_a_refusal_appears_once_under_mpirun(name, cause):
 
 def test_a_table_past_the_memory_is_refused_with_the_figure():
     scipy.io.mmwrite("huge.mtx", scipy.sparse.eye(20000, 30000))
-    result = structpca("pca", "huge.mtx", "-o", "fit.h5", status=2, timeout=60,
+    result = structpca("pca", "huge.mtx", "--solver", "exact", "-o", "fit.h5", status=2,
+                       timeout=60,
                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31)))
     assert "20000 x 30000 needs 25" in result.stderr and "keep fewer rows" in result.stderr
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "analysis/table/evening/uneven_noise.hpp"
 #include "analysis/table/standardise.hpp"
-#include "analysis/table/uneven_noise.hpp"
 
 /// What a user should know before trusting a table's components.
 namespace structpca {

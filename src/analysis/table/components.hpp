@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/table/even_table.hpp"
+#include "analysis/table/evening/even_table.hpp"
 #include "estimators/factors/guard.hpp"
 
 /// From the factors of an even table to the components in the user's units. Arrays over columns

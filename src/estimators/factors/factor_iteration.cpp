@@ -107,10 +107,11 @@ FactorField form_field(const FactorSide& side) {
 }
 
 FactorIterate denoise_field(const FactorField& field, const Vector& gains,
-                            const RandomStream& random, const Team& team, bool with_variances) {
+                            const RandomStream& random, const Team& team, bool with_variances,
+                            bool exact) {
     const Matrix whitening = raised_power(field.precision, least_field_precision, -0.5);
     const Matrix rows = product(field.values, whitening);
-    MixturePrior prior = learn_mixture_prior(rows, random, team, gains);
+    MixturePrior prior = learn_mixture_prior(rows, random, team, gains, exact);
     FactorPosterior posterior =
         mixture_posterior(prior, rows, whitening, team, gains, with_variances);
     return {std::move(posterior), std::move(prior), whitening, product(rows, whitening)};
@@ -173,7 +174,8 @@ Factors iterate_factors(Spectrum& spectrum, FactorLaws laws, const FactorOptions
             const FactorField field = form_field(sides[side]);
             iterate = denoise_field(field, options.gains[side],
                                     options.random.child(std::to_string(step)), options.team,
-                                    last && !options.trial && side == Side::row);
+                                    last && !options.trial && side == Side::row,
+                                    spectrum.known() == spectrum.count());
             if (!last) {
                 sides[side].message = form_factor_message(sides[side], field, iterate,
                                                           count == 2 && side == Side::row);

@@ -1,4 +1,4 @@
-#include "analysis/table/even_table.hpp"
+#include "analysis/table/evening/even_table.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "analysis/table/uneven_noise.hpp"
+#include "analysis/table/evening/uneven_noise.hpp"
 
 #include <algorithm>
 #include <cmath>
