@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 #include "numerics/matrix_product.hpp"
@@ -82,21 +83,30 @@ struct SparseLine {
 /// scattered to it.
 template <Index chunk, bool gathers, class Number>
 void exchange_chunk(const SparseLine<Number>& line, Number* own, Number* block, Index width) {
-    std::array<Number, chunk> held;
-    std::copy_n(own, chunk, held.begin());
+    struct Lanes {
+        Number values __attribute__((vector_size(64)));
+    };
+    constexpr Index lanes = TurnedBlock<Number>::lanes;
+    std::array<Lanes, chunk / lanes> held;
+    std::memcpy(held.data(), own, sizeof(held));
     for (Index n = 0; n < line.count; ++n) {
-        Number* other = block + line.columns[n] * width;
+        Number* place = block + line.columns[n] * width;
         const Number value = line.values[n];
-#pragma omp simd simdlen(64 / sizeof(Number))
-        for (Index lane = 0; lane < chunk; ++lane) {
+#pragma GCC unroll 4
+        for (Index part = 0; part < chunk / lanes; ++part) {
+            Lanes other;
+            std::memcpy(&other, place + part * lanes, sizeof(other));
             if constexpr (gathers) {
-                held[lane] += value * other[lane];
+                held[part].values += value * other.values;
             } else {
-                other[lane] += value * held[lane];
+                other.values += value * held[part].values;
+                std::memcpy(place + part * lanes, &other, sizeof(other));
             }
         }
     }
-    std::copy_n(held.begin(), gathers ? chunk : 0, own);
+    if constexpr (gathers) {
+        std::memcpy(own, held.data(), sizeof(held));
+    }
 }
 
 template <bool gathers, class Number>
