@@ -9,7 +9,7 @@
 
 #include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
-#include "io/formats/sparse_entries.hpp"
+#include "io/formats/sparse/sparse_entries.hpp"
 #include "io/hdf5_values.hpp"
 #include "support/input_error.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/formats/ten_x.hpp"
+#include "io/formats/sparse/ten_x.hpp"
 #include "io/hdf5_values.hpp"
 
 namespace structpca {

@@ -24,14 +24,16 @@ def save(name, content):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
-def write(name, content, lines, dataset="", purpose="complete", beside=None, location=None):
-    """`beside` maps the names of further files to their contents."""
+def write(name, content, lines, dataset="", purpose="complete", beside=None, location=None,
+          options=()):
+    """`beside` maps the names of further files to their contents. An option is as `header=no`."""
     files = {name: content, **(beside or {})}
     for item in files.items():
         save(*item)
     location = location or name + dataset
     tag = f"{location}.{purpose}".replace("/", "_").replace(":", "_")
-    text = "".join(f"{line}\n" for line in [location, purpose, "\t".join(files), *lines])
+    request = "\t".join([purpose, *options])
+    text = "".join(f"{line}\n" for line in [location, request, "\t".join(files), *lines])
     (FOLDER / f"{tag}.expected").write_text(text, encoding="utf-8")
 
 

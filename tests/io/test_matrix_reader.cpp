@@ -37,6 +37,37 @@ struct MatrixSample {
     Eigen::MatrixXd values;
 };
 
+/// From a purpose, and then options such as `header=no`, between tabs.
+Request request_of(const std::string& line) {
+    const Cells words = split_cells(line, '\t');
+    Request request;
+    request.purpose = words[0].text == "complete"   ? Purpose::complete
+                      : words[0].text == "pairwise" ? Purpose::pairwise
+                                                    : Purpose::samples;
+    request.all_chromosomes = words[0].text == "all-chromosomes";
+    for (const Cell& word : words) {
+        const std::string_view key = word.text.substr(0, word.text.find('='));
+        const std::string value(word.text.substr(std::min(key.size() + 1, word.text.size())));
+        if (key == "autosomes") {
+            request.autosomes = std::stoi(value);
+        } else if (key == "header") {
+            using Kind = HeaderRule::Kind;
+            request.header = value == "no"    ? HeaderRule{Kind::none}
+                             : value == "yes" ? HeaderRule{Kind::first}
+                                              : HeaderRule{Kind::line, std::stoul(value)};
+        } else if (key == "label-columns") {
+            request.label_columns = std::stoul(value);
+        } else if (key == "missing-code") {
+            request.missing_codes.push_back(value);
+        } else if (key == "columns") {
+            request.columns.push_back(value);
+        } else if (key == "drop-columns") {
+            request.dropped_columns.push_back(value);
+        }
+    }
+    return request;
+}
+
 MatrixSample load_matrix_sample(const std::filesystem::path& path) {
     std::ifstream file(path);
     MatrixSample sample;
@@ -46,10 +77,7 @@ MatrixSample load_matrix_sample(const std::filesystem::path& path) {
     for (std::string* line : {&sample.location, &purpose, &files, &verdict}) {
         std::getline(file, *line);
     }
-    sample.request = {purpose == "complete"   ? Purpose::complete
-                      : purpose == "pairwise" ? Purpose::pairwise
-                                              : Purpose::samples,
-                      purpose == "all-chromosomes"};
+    sample.request = request_of(purpose);
     for (const Cell& name : split_cells(files, '\t')) {
         sample.files.emplace_back(name.text);
     }

@@ -76,11 +76,16 @@ std::vector<Option> table_file_options() {
             {"scores", "KIND",
              "which scores a table or PLINK's files get: denoised (default), unshrunk or pca"},
             {"transpose", "", "the table's samples are its columns"},
-            {"all-chromosomes", "", "keep the markers on X, Y and MT"}};
+            {"all-chromosomes", "", "keep the markers on X, Y and MT"},
+            {"autosomes", "N", "chromosomes 1 to N are autosomes; higher numbers are X, Y and MT"}};
 }
 
 Contents read_table_file(const std::string& location, const CommandLine& line) {
-    Contents table = read_samples(location, line.has("all-chromosomes"), /*by_lines=*/true);
+    Request request;
+    request.by_lines = true;
+    request.all_chromosomes = line.has("all-chromosomes");
+    request.autosomes = line.integer("autosomes", 1, 1000);
+    Contents table = read_samples(location, request);
     if (line.has("transpose")) {
         if (table.lines && table.lines->layout().sparse) {
             table = read_samples(location);

@@ -21,16 +21,17 @@ inline Table read_table(const std::string& location) {
 }
 
 /// A table whose rows are samples: people, if it holds genotypes, and cells in 10x's and AnnData's
-/// files. Markers on X, Y and MT are left out, unless `all_chromosomes`.
-inline Contents read_samples(const std::string& location, bool all_chromosomes = false,
-                             bool by_lines = false) {
-    return read_contents(location, {Purpose::samples, all_chromosomes, by_lines}, linked_formats());
+/// files.
+inline Contents read_samples(const std::string& location, Request request = {}) {
+    request.purpose = Purpose::samples;
+    return read_contents(location, request, linked_formats());
 }
 
 /// A matrix of pairs, dense or sparse and never packed. A triangle or a list of pairs comes back
 /// with both halves filled. Any other comes as it is stored, so it may not be square or symmetric.
-inline Contents read_pairwise(const std::string& location) {
-    return read_contents(location, {Purpose::pairwise}, linked_formats());
+inline Contents read_pairwise(const std::string& location, Request request = {}) {
+    request.purpose = Purpose::pairwise;
+    return read_contents(location, request, linked_formats());
 }
 
 }  // namespace structpca

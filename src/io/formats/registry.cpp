@@ -8,7 +8,7 @@
 #include "io/formats/companions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/pairs/pairs.hpp"
-#include "io/formats/ten_x.hpp"
+#include "io/formats/sparse/ten_x.hpp"
 #include "support/input_error.hpp"
 
 namespace structpca {

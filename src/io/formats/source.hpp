@@ -9,22 +9,9 @@
 #include <string>
 #include <string_view>
 
+#include "io/formats/request.hpp"
+
 namespace structpca {
-
-/// What a file is read as, which settles what may be missing from it and which layouts it may have.
-enum class Purpose {
-    complete,  ///< A matrix with every entry.
-    samples,   ///< A table with a row for each sample.
-    pairwise,  ///< A value for each pair of things: a symmetric matrix or a graph.
-};
-
-struct Request {
-    Purpose purpose = Purpose::complete;
-    bool all_chromosomes = false;  ///< Keeps the markers on X, Y and MT.
-
-    /// Leaves the values in the file, as `Contents::lines`, if its format allows that.
-    bool by_lines = false;
-};
 
 /// A location less the dataset that it may name, as `file.h5:/Y` does.
 std::string file_of_location(const std::string& location);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <vector>
@@ -28,6 +29,8 @@ struct TableFacts {
     std::vector<std::string> row_families;     ///< PLINK's family of each person.
     std::vector<std::string> counted_alleles;  ///< For each marker, the allele that is counted.
     std::vector<std::string> other_alleles;
+    std::vector<std::string> chromosomes;  ///< For each marker, as the file spells it.
+    std::vector<std::int64_t> positions;   ///< In base pairs; 0 if unknown.
 
     StatedKind kind = StatedKind::unstated;
     std::string kind_reason;  ///< Completes "because ...", as in "the file is an edge list".
@@ -36,6 +39,9 @@ struct TableFacts {
     /// Both are 0 for a table of integers.
     double relative_rounding = 0;
     double absolute_rounding = 0;
+
+    /// Where a text table's header and labels are, for the report. Empty for other formats.
+    std::string layout;
 
     /// What the reader decided where the file could be read in two ways. Show these to the user.
     std::vector<std::string> notes;

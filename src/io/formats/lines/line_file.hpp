@@ -42,13 +42,15 @@ class LineFile {
     /// Throws InputError.
     virtual Lines read(Range lines) const = 0;
 
-    /// Drops the other columns, once and before any reading. Genotypes and sparse tables heed it.
+    /// Drops the other columns, before any reading. Genotypes and sparse tables heed it.
     void keep_columns(const std::vector<bool>& wanted) {
+        std::vector<Index> kept;
         for (Index column = 0; column < std::ssize(wanted); ++column) {
             if (wanted[column]) {
-                kept_.push_back(column);
+                kept.push_back(stored_column(column));
             }
         }
+        kept_ = std::move(kept);
         layout_.shape.column = std::ssize(kept_);
     }
 

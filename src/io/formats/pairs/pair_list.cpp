@@ -9,7 +9,7 @@
 #include "io/formats/formats.hpp"
 #include "io/formats/pairs/node_names.hpp"
 #include "io/formats/pairs/pair_columns.hpp"
-#include "io/formats/sparse_entries.hpp"
+#include "io/formats/sparse/sparse_entries.hpp"
 #include "io/formats/text/line_stream.hpp"
 #include "io/formats/text/number_reader.hpp"
 #include "support/wording.hpp"

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "io/formats/formats.hpp"
-#include "io/formats/sparse_entries.hpp"
+#include "io/formats/sparse/sparse_entries.hpp"
 #include "io/formats/text/line_stream.hpp"
 #include "io/formats/text/number_reader.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/formats/sparse_entries.hpp"
+#include "io/formats/sparse/sparse_entries.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "io/formats/ten_x.hpp"
+#include "io/formats/sparse/ten_x.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "io/formats/companions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/lines/line_file.hpp"
-#include "io/formats/sparse_entries.hpp"
+#include "io/formats/sparse/sparse_entries.hpp"
 #include "io/formats/text/line_stream.hpp"
 #include "support/wording.hpp"
 
