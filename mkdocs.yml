@@ -37,6 +37,7 @@ nav:
       - reference/job-keys.md
       - reference/results-file.md
       - reference/matrix-formats.md
+      - reference/genotype-formats.md
       - reference/python-api.md
       - reference/cpp-api.md
       - reference/library-assumptions.md
