@@ -41,4 +41,8 @@ Contents refuse_foreign(Source& source);
 /// Takes whatever no test has claimed.
 Contents read_text_table(Source& source);
 
+/// The same for a text that is already decoded, with the notes of that.
+Contents read_table_text(const Source& source, const std::string& text,
+                         std::vector<std::string> notes = {});
+
 }  // namespace structpca

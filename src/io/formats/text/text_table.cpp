@@ -89,8 +89,15 @@ void settle_total_row(const Source& source, const Line& line, Contents& table) {
 }  // namespace
 
 Contents read_text_table(Source& source) {
+    std::vector<std::string> notes;
+    const std::string text = decode_text(source.read_rest(), source.path(), &notes);
+    return read_table_text(source, text, std::move(notes));
+}
+
+Contents read_table_text(const Source& source, const std::string& text,
+                         std::vector<std::string> notes) {
     Contents table;
-    const std::string text = decode_text(source.read_rest(), source.path(), &table.notes);
+    table.notes = std::move(notes);
     std::vector<Line> lines;
     LineReader reader(text);
     while (const auto line = reader.next_record()) {
