@@ -14,6 +14,7 @@ import pandas as pd
 import scipy.io
 import scipy.sparse
 import table_samples
+import text_samples
 from samples import FOLDER, dumped, read, refused, spoilt
 
 RANDOM = np.random.default_rng(5)
@@ -127,7 +128,7 @@ def plain_table_samples():
     read("spelling.txt", "+1.5 \u22122.5 1.0D+01\n.5 5. 1e-400\n", [[1.5, -2.5, 10], [0.5, 5, 0]])
     read("commas.txt", "1,5 -2,5\n0,25 3\n", [[1.5, -2.5], [0.25, 3]])
     read("quoted-commas.csv", '"1,5","-2,5"\n"0,25",3\n', [[1.5, -2.5], [0.25, 3]])
-    read("no-line-end.csv", "1.5,2\n3,4.5", [[1.5, 2], [3, 4.5]], notes=1)
+    read("no-line-end.csv", "1.5,2\n3,4.5", [[1.5, 2], [3, 4.5]])
     # Its first row and column count up, like the labels that pandas writes.
     distances = abs(np.subtract.outer(range(9), range(9)))
     read("distances.txt", dumped(np.savetxt, distances, fmt="%d"), distances)
@@ -239,4 +240,5 @@ r_and_spreadsheet_samples()
 bad_table_samples()
 genotype_samples.write_all()
 table_samples.write_all()
+text_samples.write_all()
 pair_samples.write_all()

@@ -47,6 +47,7 @@ enum class TableCaveat {
     not_counts,         ///< What was taken for counts looks like logarithms.
     follows_missing,    ///< A component follows the rows' shares of missing values.
     not_converged,      ///< The Krylov route's components were still moving when it ended.
+    not_alleles,        ///< A refusal: a genotype lies outside 0 to 2.
 };
 
 /// The kinds of a matrix's warnings, and from `directed` on, of its refusals.

@@ -15,21 +15,10 @@ constexpr double counts_per_row = 1e4;
 /// Centring after a product loses the digits of mean^2 / variance.
 constexpr double greatest_sparse_mean = 1e2;
 
-double scale_of_column(ColumnScaling scaling, double mean, double variance, Index column) {
-    if (scaling == ColumnScaling::unit_variance) {
-        return std::sqrt(variance);
-    }
-    if (scaling != ColumnScaling::binomial) {
-        return 1;
-    }
-    // No values from 0 to 2 vary more than 0 and 2 alone do.
-    if (variance > (1 + 1e-9) * mean * (2 - mean)) {
-        throw std::invalid_argument(
-            fmt::format("column {} has mean {:.6g} and variance {:.6g}, so it holds no allele "
-                        "counts from 0 to 2",
-                        column + 1, mean, variance));
-    }
-    return std::sqrt(mean * (1 - mean / 2));
+double scale_of_column(ColumnScaling scaling, double mean, double variance) {
+    return scaling == ColumnScaling::unit_variance ? std::sqrt(variance)
+           : scaling == ColumnScaling::binomial    ? binomial_scale(mean)
+                                                   : 1;
 }
 
 /// With e = row total times column total over the whole, (x - e) / sqrt(e) is a row's shares,
@@ -72,6 +61,21 @@ void require_finite_columns(const TableOperator& table, const Vector& by_column)
     }
 }
 
+void require_alleles(const TableOperator& table) {
+    Index column = 0;
+    if (table.values().storage->holds_genotypes() ||
+        table.sums(Side::column, Entries::no_alleles).maxCoeff(&column) == 0) {
+        return;
+    }
+    const TableOperator marker = table.with(with_columns(table.values(), {column}));
+    Index row = 0;
+    marker.sums(Side::row, Entries::no_alleles).maxCoeff(&row);
+    throw Refusal(TableCaveat::not_alleles,
+                  fmt::format("row {}, column {} is {:.7g}, and no allele counts lie outside 0 to 2",
+                              row + 1, table.values().columns[column] + 1,
+                              marker.sums(Side::row, Entries::values)[row]));
+}
+
 Vector take_as_counts(TableOperator& table, bool logarithms, double whole) {
     Index column = 0;
     if (table.sums(Side::column, Entries::negative).maxCoeff(&column) > 0) {
@@ -101,6 +105,9 @@ StandardTable standardise(const std::shared_ptr<const Storage>& storage,
         take_residuals(standard);
         return standard;
     }
+    if (options.scaling == ColumnScaling::binomial) {
+        require_alleles(table);
+    }
     if (options.counts) {
         standard.row_totals = take_as_counts(table, true);
         standard.empty_rows = (standard.row_totals.array() == 0).count();
@@ -128,7 +135,7 @@ StandardTable standardise(const std::shared_ptr<const Storage>& storage,
     for (Index j = 0; j < table.cols(); ++j) {
         if (std::sqrt(squares[j] / rows) > rounding * std::abs(means[j])) {
             varying.push_back(j);
-            factors[j] = 1 / scale_of_column(scaling, means[j], squares[j] / rows, j);
+            factors[j] = 1 / scale_of_column(scaling, means[j], squares[j] / rows);
         }
     }
     if (varying.empty()) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "structpca/analysis/table_pca.hpp"
 #include "table/table_operator.hpp"
 
@@ -21,6 +23,13 @@ struct StandardTable {
 /// Throws std::invalid_argument for an infinite value, and if no column varies.
 StandardTable standardise(const std::shared_ptr<const Storage>& storage,
                           const TablePcaOptions& options);
+
+inline double binomial_scale(double mean) {
+    return std::sqrt(mean * (1 - mean / 2));
+}
+
+/// For a table that is still as it is stored. Throws Refusal, naming a cell outside 0 to 2.
+void require_alleles(const TableOperator& table);
 
 /// Makes a table that is still as it is stored show ln(1 + 10^4 count / row total), or without
 /// `logarithms` the counts' shares of `whole`. Returns the totals. Throws std::invalid_argument for

@@ -2,6 +2,7 @@
 
 #include "cli/analysis_caller.hpp"
 #include "cli/matrix/estimate_request.hpp"
+#include "cli/reading.hpp"
 #include "io/formats/matrix_reader.hpp"
 #include "records/estimate_file.hpp"
 #include "support/input_error.hpp"
@@ -11,8 +12,7 @@
 namespace structpca {
 namespace {
 
-MatrixInput read_matrix_input(const std::string& location) {
-    Contents contents = read_pairwise(location);
+MatrixInput as_matrix_input(Contents contents, const std::string& location) {
     MatrixInput input{Matrix(),
                       std::move(contents.row_labels),
                       std::move(contents.column_labels),
@@ -33,14 +33,14 @@ MatrixInput read_matrix_input(const std::string& location) {
     return input;
 }
 
-MatrixFindings analyse_file(const EstimateRequest& request) {
+MatrixFindings analyse_file(const EstimateRequest& request, Contents contents) {
     MatrixOptions options = request.options;
     options.cite_label = [](const std::string& label) { return excerpt(label); };
     ProgressLine bar;
     options.progress = shown_on(bar);
     options.reserve = [](auto... need) { require_memory(need...); };
     try {
-        MatrixFindings findings = analyse_matrix(read_matrix_input(request.input), options);
+        MatrixFindings findings = analyse_matrix(as_matrix_input(std::move(contents), request.input), options);
         std::ranges::transform(findings.doubts, findings.warnings.begin(),
                                [](const Warning& doubt) { return with_remedy(doubt); });
         return findings;
@@ -53,9 +53,11 @@ MatrixFindings analyse_file(const EstimateRequest& request) {
 
 ExitStatus estimate_command(const Arguments& arguments) {
     if (const std::optional<EstimateRequest> request = read_estimate_request(arguments)) {
-        const MatrixFindings findings = analyse_file(*request);
+        Contents contents = read_pairwise(request->input, request->reading);
+        const std::string reading = understood(contents);
+        const MatrixFindings findings = analyse_file(*request, std::move(contents));
         store_estimate(request->output, request->input, findings);
-        report_findings(*request, findings);
+        report_findings(*request, reading, findings);
     }
     return ExitStatus::done;
 }

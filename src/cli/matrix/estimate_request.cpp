@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "cli/analysis_caller.hpp"
+#include "cli/reading.hpp"
 #include "job/job_values.hpp"
 #include "structpca/estimators/potential_fit.hpp"
 #include "structpca/model/catalogue.hpp"
@@ -14,7 +15,7 @@ namespace structpca {
 namespace {
 
 Command describe_estimate() {
-    return {
+    Command command{
         .name = "estimate",
         .usage = "MATRIX --output F.h5 [options]",
         .description =
@@ -48,6 +49,8 @@ Command describe_estimate() {
                      "structpca estimate kinship.rel --rank 4 --output spikes.csv",
                      "structpca estimate network.edges --output groups.csv",
                      "structpca estimate y.h5 --learn-potential 3 --estimator bamp -o spike.h5"}};
+    std::ranges::copy(reading_options(), std::back_inserter(command.options));
+    return command;
 }
 
 /// Reads one named law with `parse`, whose complaint becomes the user's message.
@@ -95,6 +98,7 @@ std::optional<EstimateRequest> read_estimate_request(const Arguments& arguments)
     }
     EstimateRequest request;
     request.input = line->operand();
+    request.reading = reading_request(*line);
     MatrixOptions& options = request.options;
     options.bottom = choice_option(*line, "spike", {"top", "bottom"}, "top") == 1;
     options.method = method_option(*line);

@@ -6,6 +6,7 @@
 
 #include "analysis/table/stored_table.hpp"
 #include "cli/analysis_caller.hpp"
+#include "cli/reading.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/pca_team.hpp"
 #include "cli/table/table_files.hpp"
@@ -152,7 +153,8 @@ void plan_pca(PcaRun& run) {
                 greatest_in_team(options.team, run.share.streamed ? 1 : 0) > 0,
                 whole.bytes,
                 greatest_in_team(options.team, run.share.held_bytes),
-                work_bytes(options.solver)};
+                work_bytes(options.solver),
+ understood(run.table)};
 }
 
 TablePca fit_table_file(const PcaRun& run) {

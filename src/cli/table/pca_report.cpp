@@ -5,14 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/reading.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
 namespace {
-
-void print_table_fact(std::string_view name, const std::string& text) {
-    fmt::print("{:<15}{}\n", name, text);
-}
 
 bool has_caveat(const TablePca& findings, TableCaveat caveat) {
     return std::any_of(findings.warnings.begin(), findings.warnings.end(),
@@ -64,15 +61,16 @@ std::string reliability_text(double reliability) {
 }
 
 void print_table_held(const std::string& input, const Team& team, const PcaPlan& plan) {
-    print_table_fact("table", fmt::format("{}, {} x {}", input, counted(plan.shape.row, "row"),
+    print_fact("table", fmt::format("{}, {} x {}", input, counted(plan.shape.row, "row"),
                                           counted(plan.shape.column, "column")));
+    fmt::print("{}", plan.understood);
     if (plan.divided) {
-        print_table_fact("divided",
+        print_fact("divided",
                          fmt::format("by {} among {} ranks",
                                      *plan.divided == Side::row ? "rows" : "columns", team.size));
     }
     if (plan.streamed) {
-        print_table_fact("streamed",
+        print_fact("streamed",
                          fmt::format("its {} do not fit in memory, so each pass reads the file",
                                      bytes_text(plan.table_bytes)));
     }
@@ -83,8 +81,8 @@ void print_table_held(const std::string& input, const Team& team, const PcaPlan&
 void report_pca_plan(const std::string& input, const TablePcaOptions& options,
                      const PcaPlan& plan) {
     print_table_held(input, options.team, plan);
-    print_table_fact("solver", options.solver == Solver::krylov ? "krylov" : "exact");
-    print_table_fact(
+    print_fact("solver", options.solver == Solver::krylov ? "krylov" : "exact");
+    print_fact(
         "memory",
         fmt::format("{} for each rank: {} for the work, and {} of the table's {}",
                     bytes_text(plan.work_bytes + plan.held_bytes), bytes_text(plan.work_bytes),
@@ -94,13 +92,13 @@ void report_pca_plan(const std::string& input, const TablePcaOptions& options,
 void report_table_pca(const std::string& input, const TablePcaOptions& options, const PcaPlan& plan,
                       const TablePca& findings) {
     print_table_held(input, options.team, plan);
-    print_table_fact("columns", preparation_text(options));
-    print_table_fact("rank", rank_text(options, findings));
+    print_fact("columns", preparation_text(options));
+    print_fact("rank", rank_text(options, findings));
     if (findings.rank == 0) {
         return;
     }
-    print_table_fact("gain", gain_text(findings));
-    print_table_fact("scores",
+    print_fact("gain", gain_text(findings));
+    print_fact("scores",
                      "denoised for groups and covariates; unshrunk for a question about one row");
     constexpr std::string_view row = "{:>9}{:>20}{:>13}{:>19}\n";
     fmt::print("\n");

@@ -15,6 +15,7 @@ struct PcaPlan {
     double table_bytes = 0;
     double held_bytes = 0;
     double work_bytes = 0;
+    std::string understood{};  ///< The report's lines on how the file was read.
 };
 
 /// For --dry-run.

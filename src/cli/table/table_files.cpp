@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/reading.hpp"
 #include "io/formats/lines/line_file.hpp"
 #include "io/formats/matrix_reader.hpp"
 #include "support/input_error.hpp"
@@ -69,7 +70,7 @@ void transpose_table(Contents& table, const std::string& location) {
 }  // namespace
 
 std::vector<Option> table_file_options() {
-    return {{"output,o", "FILE",
+    std::vector<Option> options{{"output,o", "FILE",
              "where to write: HDF5; the scores alone if the name ends in .csv or .tsv; PLINK's "
              "files if it ends in .eigenvec"},
             {"overwrite", "", "replace that file if it exists"},
@@ -78,17 +79,20 @@ std::vector<Option> table_file_options() {
             {"transpose", "", "the table's samples are its columns"},
             {"all-chromosomes", "", "keep the markers on X, Y and MT"},
             {"autosomes", "N", "chromosomes 1 to N are autosomes; higher numbers are X, Y and MT"}};
+    std::ranges::copy(reading_options(), std::back_inserter(options));
+    return options;
 }
 
 Contents read_table_file(const std::string& location, const CommandLine& line) {
-    Request request;
-    request.by_lines = true;
+    Request request = reading_request(line);
+    request.by_lines = !request.chooses_columns() && request.missing_codes.empty();
     request.all_chromosomes = line.has("all-chromosomes");
     request.autosomes = line.integer("autosomes", 1, 1000);
     Contents table = read_samples(location, request);
     if (line.has("transpose")) {
         if (table.lines && table.lines->layout().sparse) {
-            table = read_samples(location);
+            request.by_lines = false;
+            table = read_samples(location, request);
         }
         transpose_table(table, location);
     }

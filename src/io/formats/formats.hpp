@@ -38,6 +38,10 @@ Contents read_pair_list(Source& source);
 bool is_foreign(const Source& source);
 Contents refuse_foreign(Source& source);
 
+/// The note for a format that leaves nothing to guess.
+inline constexpr std::string_view layout_is_fixed =
+    "--header and --label-columns were ignored, as this file's format says where its labels are";
+
 /// Takes whatever no test has claimed.
 Contents read_text_table(Source& source);
 

@@ -5,10 +5,13 @@
 #include <cmath>
 #include <limits>
 
+#include "io/formats/choices/columns.hpp"
+#include "io/formats/choices/odd_values.hpp"
 #include "io/formats/companions.hpp"
 #include "io/formats/formats.hpp"
 #include "io/formats/pairs/pairs.hpp"
 #include "io/formats/sparse/ten_x.hpp"
+#include "io/formats/subset.hpp"
 #include "support/input_error.hpp"
 
 namespace structpca {
@@ -85,6 +88,26 @@ void settle_rounding(Contents& table) {
         std::max(table.relative_rounding, (single ? Single::epsilon() : Double::epsilon()) / 2);
 }
 
+/// For every format but a text table, whose reader has heeded the request already.
+void heed_request(const Source& source, Contents& table) {
+    const Request& request = source.request();
+    if (request.states_layout()) {
+        table.notes.push_back(source.note(layout_is_fixed));
+    }
+    if (!request.chooses_columns()) {
+        return;
+    }
+    if (source.read_as(Purpose::pairwise)) {
+        source.refuse("--columns and --drop-columns apply only to a matrix that is a text table");
+    }
+    const std::vector<bool> chosen =
+        chosen_columns(source, table.column_labels, shape_of(table).second);
+    if (std::ranges::count(chosen, true) == 0) {
+        source.refuse("no column of numbers is left to read");
+    }
+    keep_columns(table, chosen);
+}
+
 }  // namespace
 
 Contents read_contents(const std::string& location, const Request& request,
@@ -99,6 +122,10 @@ Contents read_contents(const std::string& location, const Request& request,
         other != more.end()
             ? other->read(source)
             : std::find_if(matrix_formats.begin(), matrix_formats.end(), recognises)->read(source);
+    if (table.layout.empty()) {
+        heed_request(source, table);
+    }
+    settle_missing_codes(source, table);
     if (source.read_as(Purpose::pairwise)) {
         settle_pairs(source, table);
     } else if (source.read_as(Purpose::complete)) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace structpca {
@@ -39,6 +41,11 @@ struct Request {
     std::vector<std::string> columns{};
     std::vector<std::string> dropped_columns{};
 
+    bool is_missing_code(std::string_view text) const {
+        return std::ranges::find(missing_codes, text) != missing_codes.end();
+    }
+
+    bool states_layout() const { return header.kind != HeaderRule::Kind::guessed || label_columns; }
     bool chooses_columns() const { return !columns.empty() || !dropped_columns.empty(); }
 };
 

@@ -77,6 +77,7 @@ std::string with_keyword(const Warning& warning) {
     static const std::map<WarningKind, std::string> remedies{
         {TableCaveat::unlike_scales, " If the columns have different units, set scale=True."},
         {TableCaveat::not_converged, " Try solver='exact', or fewer components."},
+        {TableCaveat::not_alleles, "; if that marks a missing call, replace it with NaN"},
         {TableCaveat::not_counts, " Give raw counts, or fit with counts=False."},
         {wrong_noise, " (with potential=None, their own law is used)"},
         {wrong_prior, " (with prior=None, their law is learned)"},

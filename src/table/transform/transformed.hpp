@@ -74,7 +74,8 @@ enum class Entries {
     missing,     ///< 1 where the storage has no value, else 0, whatever the transforms.
     negative,    ///< Likewise where it is under 0,
     fractional,  ///< or no whole number,
-    large,       ///< or over `greatest_logarithm`.
+    large,       ///< or over `greatest_logarithm`,
+    no_alleles,  ///< or outside 0 to 2.
 };
 
 /// No table of logarithms of counts reaches this, even in base 2.
@@ -84,6 +85,7 @@ inline constexpr double greatest_logarithm = 25;
 inline bool is_marked(Entries entries, double value) {
     return entries == Entries::missing    ? std::isnan(value)
            : entries == Entries::negative ? value < 0
+           : entries == Entries::no_alleles ? value < 0 || value > 2
            : entries == Entries::large    ? value > greatest_logarithm
                                           : std::floor(value) < value;
 }

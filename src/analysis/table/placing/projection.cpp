@@ -226,6 +226,10 @@ ProjectedRows project_rows(const TableProjection& projection,
     }
     Vector means = projection.column_mean(columns);
     Vector factors = projection.column_scale(columns).cwiseInverse();
+    // A fit does not say that it was of genotypes, but its scales do.
+    if (factors.cwiseProduct(means.unaryExpr(&binomial_scale)).isOnes(1e-9)) {
+        require_alleles(prepared);
+    }
     const bool counted = projection.counts || projection.poisson;
     const Vector totals =
         counted ? take_as_counts(prepared, projection.counts, means.sum()) : Vector();

@@ -77,13 +77,7 @@ class PairListReader {
                                  "starts with # or % needs double quotes"));
             }
         });
-        const std::optional<Line> unended = lines.unended();
-        numbers_.finish(unended, table_);
-        if (unended && !weighted_) {
-            table_.notes.push_back(source_.note(
-                unended->number,
-                "the file stops without a line end; if it was cut short, its last edge is wrong"));
-        }
+        numbers_.finish(lines.unended(), table_);
     }
 
     void read_pair(const Line& line, const Cells& cells) {

@@ -191,9 +191,11 @@ CellKind cell_kind(std::string_view text) {
     }
     // Grouped digits, or numbers cut at the wrong delimiter, must not pass for a label.
     const std::string run = substituted(digits, " -", " ");
-    const bool figures = run.find_first_not_of("0123456789.,' ") == std::string::npos;
-    return (figures && !is_dotted_date(run)) || parse_decimal(text) ? CellKind::decimal
-                                                                    : CellKind::word;
+    const bool figures = run.find_first_not_of("0123456789.,' ") == std::string::npos &&
+                         run.find_first_of("0123456789") != std::string::npos;
+    return (figures && !is_dotted_date(run)) || parse_decimal(text) || ungrouped(text)
+               ? CellKind::decimal
+               : CellKind::word;
 }
 
 std::string_view trim_blanks(std::string_view text) {
@@ -221,6 +223,26 @@ std::optional<std::uint64_t> parse_count(std::string_view text) {
     const char* end = text.data() + text.size();
     const auto [stop, error] = std::from_chars(text.data(), end, count);
     return error == std::errc() && stop == end ? std::optional(count) : std::nullopt;
+}
+
+std::optional<std::string> ungrouped(std::string_view text) {
+    if (text.size() < 5 || text.back() < '0' || text.back() > '9') {
+        return std::nullopt;
+    }
+    std::string plain = substituted(text, "\u2212", "-");
+    for (const std::string_view space : {"\u00A0", "\u202F", "\u2009"}) {
+        plain = substituted(plain, space, " ");
+    }
+    const std::size_t first = plain.starts_with('-') ? 1 : 0;
+    const std::size_t end = std::min(plain.find_first_of(".,"), plain.size());
+    bool groups = end >= first + 5 && (end - first) % 4 != 0 && plain[first] != '0';
+    for (std::size_t at = first; groups && at < plain.size(); ++at) {
+        groups = at == end || (at < end && (end - at) % 4 == 0
+                                   ? plain[at] == ' '
+                                   : plain[at] >= '0' && plain[at] <= '9');
+    }
+    std::erase(plain, ' ');
+    return groups ? std::optional(plain) : std::nullopt;
 }
 
 std::optional<double> parse_decimal(std::string_view text) {

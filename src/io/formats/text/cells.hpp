@@ -73,6 +73,9 @@ std::string_view trim_blanks(std::string_view text);
 std::string lower_ascii(std::string_view text);
 std::optional<std::uint64_t> parse_count(std::string_view text);
 
+/// For a number whose thousands are set off by spaces, as in 1 500,68: its text without them.
+std::optional<std::string> ungrouped(std::string_view text);
+
 /// A number with a decimal point or comma, perhaps with Fortran's exponent or a typographic minus.
 /// One too large for a double is infinite.
 std::optional<double> parse_decimal(std::string_view text);

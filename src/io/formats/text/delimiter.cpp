@@ -7,12 +7,14 @@ namespace structpca {
 namespace {
 
 /// Whether the cells are labels and then numbers, of which at most a quarter are spoilt.
-bool looks_like_row(const Cells& cells) {
+bool looks_like_row(const Cells& cells, char delimiter) {
     std::size_t numbers = 0;
     std::size_t spoilt = 0;
     for (const Cell& cell : cells) {
         const CellKind kind = cell_kind(cell.text);
-        if (parse_decimal(cell.text) || (kind == CellKind::missing && !cell.text.empty())) {
+        // Cut at its commas, the row 120,5 200,3 would seem to hold the number 5 200.
+        if (parse_decimal(cell.text) || (kind == CellKind::missing && !cell.text.empty()) ||
+            ((delimiter != ',' || cell.quoted) && ungrouped(cell.text))) {
             ++numbers;
         } else if (kind == CellKind::decimal) {
             ++spoilt;
@@ -30,7 +32,7 @@ char infer_delimiter(const std::vector<Line>& lines) {
     std::array<std::ptrdiff_t, delimiters.size()> rows{};
     for (std::size_t i = 0; i < delimiters.size(); ++i) {
         rows[i] = std::count_if(sample.begin(), sample.end(), [&](const Line& line) {
-            return looks_like_row(split_cells(line.text, delimiters[i], 100));
+            return looks_like_row(split_cells(line.text, delimiters[i], 100), delimiters[i]);
         });
     }
     const std::ptrdiff_t most = *std::max_element(rows.begin(), rows.end());

@@ -12,7 +12,9 @@ struct LayoutDraft {
     TextLayout layout{};
     std::vector<Line> comments{};
     std::vector<Line> preamble{};  ///< Titles and headers.
+    std::optional<Line> stated_header{};  ///< The line that the user named.
     std::size_t margin = 0;        ///< Empty columns to the left of the table.
+    bool leading_is_guessed = false;  ///< The user must hear which columns became labels.
     Cells body{};                  ///< Some cells from outside the first row and column.
 
     Cells cells_of(const Line& line) const { return split_cells(line.text, layout.delimiter); }
@@ -35,10 +37,32 @@ struct LayoutDraft {
     void note(const Line& line, std::string_view text) {
         layout.notes.push_back(source.note(line.number, text));
     }
+
+    /// A note on a guess, with the option that overrules it. A data basis has no options.
+    void doubt(const Line& line, const std::string& text, const std::string& option) {
+        note(line, source.may_lack_values() ? text + "; " + option + " overrules this" : text);
+    }
 };
 
-/// Finds the header, and the leading columns that label the rows.
-void find_labels(LayoutDraft& draft);
+/// These three follow each other: the leading columns of words, the header, and then the leading
+/// numbers that label the rows.
+void find_word_columns(LayoutDraft& draft);
+void find_header(LayoutDraft& draft);
+void find_numeric_labels(LayoutDraft& draft);
+
+/// A first row or column of numbers, which may be labels.
+struct Edge {
+    Cells cells;
+    std::vector<Cells> others;  ///< Some of the rows or columns that run beside it.
+    bool is_row;
+    bool square_without;  ///< The values would be square without it.
+};
+
+/// A doubtful answer leaves a note. `assumed` tells whether the answer is no, for want of a clue.
+bool edge_is_labels(LayoutDraft& draft, const Edge& edge, bool& assumed);
+
+/// As in a symmetric matrix, whatever its first row looks like.
+bool mirrors_first_column(const LayoutDraft& draft, const Cells& row);
 
 /// For a table that may lack values: finds the columns of text that do not lead the rows, and
 /// chooses the row labels. `margin` empty columns precede the table.

@@ -42,13 +42,15 @@ std::optional<double> short_whole_number(std::string_view text) {
 
 }  // namespace
 
+// NOLINTNEXTLINE(misc-no-recursion): see `read_unusual`.
 double NumberReader::read(std::string_view text, std::size_t line, std::size_t column) {
     const Place place{text, line, column};
     const std::optional<double> whole = short_whole_number(text);
     const std::optional<double> value = whole ? whole : parse_decimal(text);
     if (!value || !std::isfinite(*value)) {
+        const double unusual = read_unusual(place);
         last_line_ = 0;
-        return read_unusual(place);
+        return unusual;
     }
     const std::size_t mark =
         std::find_if(text.begin(), text.end(), [](char c) { return c == '.' || c == ','; }) -
@@ -68,17 +70,23 @@ double NumberReader::read(std::string_view text, std::size_t line, std::size_t c
     return *value;
 }
 
-double NumberReader::read_unusual(const Place& place) const {
+// NOLINTNEXTLINE(misc-no-recursion): once, as a number without its spaces is a usual one.
+double NumberReader::read_unusual(const Place& place) {
     const std::optional<double> value = parse_decimal(place.text);
     const CellKind kind = cell_kind(place.text);
-    if (source_.may_lack_values() && (value ? std::isnan(*value) : kind == CellKind::missing)) {
+    if (source_.may_lack_values() && ((value ? std::isnan(*value) : kind == CellKind::missing) ||
+                                      source_.request().is_missing_code(place.text))) {
         return std::numeric_limits<double>::quiet_NaN();
     }
     if (kind == CellKind::decimal && !value) {
-        refuse(place, "write numbers with one decimal mark and no thousands separators");
+        if (const auto plain = ungrouped(place.text)) {
+            return read(*plain, place.line, place.column);
+        }
+        refuse(place, "write numbers with one decimal mark, and thousands with spaces or nothing");
     }
     refuse(place, source_.may_lack_values()
-                      ? "every entry must be a finite number, or NA if it is missing"
+                      ? fmt::format("every entry must be a finite number, or NA if it is missing{}",
+                                    kind == CellKind::word ? advice_ : "")
                       : "every entry must be a finite number");
 }
 
@@ -120,16 +128,10 @@ void NumberReader::finish(const std::optional<Line>& unended, TableFacts& table)
                                            mark_, usual_mark_));
     }
     if (unended && unended->number == last_line_ &&
-        (is_figure(unended->text.back()) || unended->text.back() == mark_)) {
-        const Place last{unended->text.substr(unended->text.size() - last_length_), last_line_,
-                         last_column_};
-        if (count_ > 8 && same_tail_ == count_ - 1 && last_tail_ < first_tail_) {
-            refuse(last, "the file is cut short, as every other number has more digits");
-        }
-        table.notes.push_back(source_.note(
-            last.line, fmt::format("the file stops without a line end; if it was cut short, its "
-                                   "last number {} is wrong",
-                                   in_quotes(last.text))));
+        (is_figure(unended->text.back()) || unended->text.back() == mark_) && count_ > 8 &&
+        same_tail_ == count_ - 1 && last_tail_ < first_tail_) {
+        refuse({unended->text.substr(unended->text.size() - last_length_), last_line_, last_column_},
+               "the file is cut short, as every other number has more digits");
     }
     if (most_digits_ == 0) {
         return;

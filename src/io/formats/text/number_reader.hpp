@@ -13,9 +13,10 @@ namespace structpca {
 /// Reads the numbers of one text file, and learns from them how that file writes numbers.
 class NumberReader {
   public:
-    /// `usual_mark` is the decimal mark that goes with the file's delimiter.
-    NumberReader(const Source& source, char usual_mark)
-        : source_(source), usual_mark_(usual_mark) {}
+    /// `usual_mark` is the decimal mark that goes with the file's delimiter. `advice` ends the
+    /// refusal of a word.
+    NumberReader(const Source& source, char usual_mark, std::string_view advice = "")
+        : source_(source), usual_mark_(usual_mark), advice_(advice) {}
     NumberReader(const NumberReader&) = delete;
     NumberReader& operator=(const NumberReader&) = delete;
 
@@ -35,12 +36,13 @@ class NumberReader {
     };
 
     [[noreturn]] void refuse(const Place& place, std::string_view problem) const;
-    double read_unusual(const Place& place) const;
+    double read_unusual(const Place& place);
     void check_mark(const Place& place, std::size_t mark);
     void count_digits(std::string_view text, std::size_t mark);
 
     const Source& source_;
     char usual_mark_;
+    std::string_view advice_;
 
     std::optional<Place> first_marked_;  ///< Its text is `first_marked_text_`.
     std::string first_marked_text_;

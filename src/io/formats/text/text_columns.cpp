@@ -1,7 +1,6 @@
 // The columns of text beside a table's numbers, and which of them labels the rows.
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -24,7 +23,7 @@ bool is_decorated_number(std::string_view text) {
 }
 
 /// For each column, whether most of what it holds is words, in a sample of the rows.
-std::vector<bool> columns_of_words(const TextLayout& layout) {
+std::vector<bool> columns_of_words(const Request& request, const TextLayout& layout) {
     std::vector<int> balance(layout.width);
     const std::size_t rows = std::max<std::size_t>(25, 1'000'000 / layout.width);
     for (const Line& line : spaced_sample(layout.rows, rows)) {
@@ -33,7 +32,7 @@ std::vector<bool> columns_of_words(const TextLayout& layout) {
             const std::string_view text = cells[column].text;
             if (parse_decimal(text)) {
                 --balance[column];
-            } else if (cell_kind(text) == CellKind::word) {
+            } else if (cell_kind(text) == CellKind::word && !request.is_missing_code(text)) {
                 balance[column] += is_decorated_number(text) ? -1 : 1;
             }
         }
@@ -75,30 +74,18 @@ std::size_t choose_label_column(const TextLayout& layout, const std::vector<std:
     return of_numbers.value_or(layout.label_column.value_or(texts[0]));
 }
 
-/// Such as `columns "family", 3`.
-std::string name_columns(const TextLayout& layout, const std::vector<std::size_t>& columns) {
-    constexpr std::size_t most = 8;
-    std::vector<std::string> names;
-    for (std::size_t i = 0; i < std::min(most, columns.size()); ++i) {
-        const std::string_view name = layout.heading(columns[i]).text;
-        names.push_back(name.empty() ? std::to_string(columns[i] + 1) : in_quotes(name));
-    }
-    return fmt::format(
-        "column{} {}{}", names.size() > 1 ? "s" : "", fmt::join(names, ", "),
-        columns.size() > most ? fmt::format(" and {} more", columns.size() - most) : "");
-}
-
 }  // namespace
 
 void find_text_columns(const Source& source, TextLayout& layout, std::size_t margin) {
+    const bool guesses = !source.request().label_columns;
     const std::size_t known = std::max(layout.first_value, margin + 1);
-    if (source.read_as(Purpose::pairwise)) {
+    if (guesses && source.read_as(Purpose::pairwise)) {
         find_labels_before_square(layout);
     }
-    const std::vector<bool> words = columns_of_words(layout);
+    const std::vector<bool> words = columns_of_words(source.request(), layout);
     std::vector<std::size_t> texts;
     for (std::size_t column = margin; column < layout.width; ++column) {
-        const bool leading = column == margin + texts.size() && column < margin + 3;
+        const bool leading = guesses && column == margin + texts.size() && column < margin + 3;
         if (column < layout.first_value || words[column] ||
             (leading && source.read_as(Purpose::samples) &&
              names_a_sample(layout.heading(column)))) {
@@ -108,12 +95,18 @@ void find_text_columns(const Source& source, TextLayout& layout, std::size_t mar
     if (margin + texts.size() == layout.width) {
         source.refuse("every column holds text, and none holds numbers");
     }
+    const std::vector<bool> kept = layout.chosen(source, true);
+    std::erase_if(texts, [&](std::size_t column) { return !kept[column]; });
+    if (layout.label_column && !kept[*layout.label_column]) {
+        layout.label_column.reset();
+    }
     if (texts.empty()) {
         return;
     }
-    if (texts.back() >= known) {
+    if (texts.back() >= known && source.request().columns.empty()) {
+        const std::vector<std::size_t> later(std::ranges::lower_bound(texts, known), texts.end());
         layout.notes.push_back(source.note(
-            fmt::format("took {} for labels, not values", name_columns(layout, texts))));
+            fmt::format("took {} for labels, not values", layout.name_columns(later))));
     }
     layout.label_column = choose_label_column(layout, texts);
     std::erase(texts, *layout.label_column);

@@ -1,8 +1,9 @@
-// The header of a table, and the columns that lead its rows.
+// The columns that lead a table's rows, and what tells labels from values when both are numbers.
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "io/formats/text/label_clues.hpp"
 #include "io/formats/text/layout_draft.hpp"
@@ -10,204 +11,170 @@
 namespace structpca {
 namespace {
 
-/// Leading columns of words are labels, also behind the row numbers that pandas and R add.
-void find_word_columns(LayoutDraft& draft) {
-    std::size_t place = draft.margin;
-    if (place + 2 < draft.layout.width && distinct_integers(draft.column(place)) &&
-        mostly_words(draft.column(place + 1))) {
-        draft.layout.label_column = ++place;
-    }
-    while (place + 1 < draft.layout.width && mostly_words(draft.column(place))) {
-        ++place;
-    }
-    draft.layout.first_value = place;
-    if (place > draft.margin + 1) {
-        draft.note(draft.layout.rows[0],
-                   fmt::format("took the first {} columns for labels", place));
-    }
+/// So many values in order, or with no repeat, hardly come by chance.
+constexpr std::size_t telling_length = 8;
+
+/// Identifiers such as 17, or 7A among numbers.
+bool distinct_codes(const Cells& cells) {
+    return count_kind(cells, CellKind::integer) + count_kind(cells, CellKind::word) ==
+               cells.size() &&
+           all_distinct(cells);
 }
 
-/// In a table with labels, "#12" or "%CD4" followed by a full set of numbers is a row.
-void restore_rows_like_comments(LayoutDraft& draft) {
-    if (!draft.has_labels()) {
-        return;
-    }
-    std::vector<Line>& rows = draft.layout.rows;
-    const auto plain = static_cast<std::ptrdiff_t>(rows.size());
-    for (const Line& line : draft.comments) {
-        const Cells cells = draft.cells_of(line);
-        if (cells.size() == draft.layout.width &&
-            !mostly_words(cells_from(cells, draft.layout.first_value))) {
-            rows.push_back(line);
-            draft.note(line, fmt::format("read {} as a row's label, not as a comment",
-                                         in_quotes(cells[0].text)));
+/// No measurement is written 007.
+bool has_padded_integer(const Cells& cells) {
+    return distinct_codes(cells) && std::ranges::any_of(cells, [](const Cell& cell) {
+               return cell.text.size() > 1 && cell.text[0] == '0' && parse_count(cell.text);
+           });
+}
+
+/// Up to eight of the columns that follow the first one of values.
+std::vector<Cells> next_columns(const LayoutDraft& draft, std::size_t first) {
+    const std::size_t end = std::min(draft.layout.width, first + 1 + telling_length);
+    std::vector<Cells> columns(end - first - 1);
+    Cells cells;
+    for (std::size_t row = 0; row < std::min<std::size_t>(1000, draft.layout.rows.size()); ++row) {
+        split_cells(draft.layout.rows[row].text, draft.layout.delimiter, cells, end);
+        cells.resize(end);
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+            columns[i].push_back(cells[first + 1 + i]);
         }
     }
-    std::inplace_merge(rows.begin(), rows.begin() + plain, rows.end(),
-                       [](const Line& a, const Line& b) { return a.number < b.number; });
+    return columns;
 }
 
-/// Whether the edge holds labels. A doubtful answer leaves a note.
-bool edge_is_labels(LayoutDraft& draft, const Cells& edge, bool square_without,
-                    std::string_view name) {
-    if (!distinct_integers(edge)) {
-        return false;
-    }
-    if (all_quoted(edge) && !draft.body.empty() && !draft.body.back().quoted) {
-        return true;
-    }
-    const bool decimals = 2 * count_kind(draft.body, CellKind::decimal) > draft.body.size();
-    const bool counts = counts_up(edge);
-    // Values count up by chance only in a small table, and more easily among other integers.
-    const bool labels =
-        decimals ? edge.size() >= 3 && (counts || square_without) : edge.size() >= 8 && counts;
-    if (edge.size() >= 2 && (counts || decimals || square_without)) {
-        draft.note(draft.layout.rows[0],
-                   fmt::format("took the integers of the first {} ({}, {}, ...) for {}", name,
-                               edge[0].text, edge[1].text,
-                               labels ? "labels, not values" : "values, not labels"));
-    }
-    return labels;
-}
-
-/// As in a symmetric matrix, whatever its first row looks like.
-bool mirrors_first_column(const LayoutDraft& draft, const Cells& row) {
-    return same_cells(row, draft.column(draft.layout.first_value));
-}
-
-/// Whether a header lacks only its last cell, above labels that come last.
-bool ends_above_labels(const LayoutDraft& draft, const Line& line) {
-    return draft.has_gaps() && !draft.has_labels() &&
-           draft.cells_of(line).size() + 1 == draft.layout.width &&
-           draft.full_width(line) == draft.layout.width &&
-           mostly_words(draft.column(draft.layout.width - 1));
-}
-
-/// The last line above the rows that has a name for each column.
-std::vector<Line>::const_reverse_iterator preamble_header(const LayoutDraft& draft) {
-    return std::find_if(draft.preamble.rbegin(), draft.preamble.rend(), [&](const Line& line) {
-        const std::size_t width = draft.cells_of(line).size();
-        // R leaves out the cell above the row labels.
-        return width == draft.layout.width || ends_above_labels(draft, line) ||
-               (width + 1 == draft.layout.width && width > draft.margin &&
-                (draft.has_labels() || all_quoted(draft.column(draft.margin)) ||
-                 distinct_integers(draft.column(draft.margin))));
-    });
-}
-
-/// Whether a first row of numbers names the columns.
-bool is_numeric_header(LayoutDraft& draft, const Cells& top) {
-    const Cells side = draft.column(draft.margin, 1);
-    if (top.size() + 1 == draft.layout.width) {
-        const Cells names = cells_from(top, draft.margin);
-        return (draft.has_labels() || distinct_integers(side)) &&
-               (counts_up(names) || same_cells(names, side) ||
-                (all_quoted(names) && all_quoted(side)));
-    }
-    if (top.size() != draft.layout.width) {
-        return false;
-    }
-    const Cell& corner = top[draft.margin];
-    const Cells names = cells_from(top, std::max(draft.layout.first_value, draft.margin + 1));
-    if (names_an_index(corner) || (draft.has_labels() && corner.text.empty() &&
-                                   preamble_header(draft) == draft.preamble.rend())) {
-        return true;
-    }
-    // Two columns of labels, of which the second repeats the header.
-    if (const Cells tail = cells_from(top, draft.margin + 2);
-        draft.source.read_as(Purpose::pairwise) && !tail.empty() && distinct_integers(tail) &&
-        cell_kind(top[draft.margin + 1].text) == CellKind::word &&
-        same_cells(tail, draft.column(draft.margin + 1, 1))) {
-        return true;
-    }
-    if (!draft.has_labels() && (corner.text.empty() || cell_kind(corner.text) == CellKind::word)) {
-        // The other reading is a first entry that is missing or spoilt, and so refused.
-        const bool identifiers = count_kind(names, CellKind::word) > 0 || distinct_integers(names);
-        return (same_cells(names, side) && increases(names)) ||
-               (names.size() > 1 && counts_up(names)) || (identifiers && distinct_integers(side));
-    }
-    const Cells values = cells_from(top, draft.layout.first_value);
-    return preamble_header(draft) == draft.preamble.rend() &&
-           !mirrors_first_column(draft, values) &&
-           edge_is_labels(draft, values, side.size() == values.size(), "row");
-}
-
-void take_numeric_header(LayoutDraft& draft) {
-    std::vector<Line>& rows = draft.layout.rows;
-    const Cells top = draft.cells_of(rows[0]);
-    const std::size_t notes = draft.layout.notes.size();
-    if (rows.size() > 1 && is_numeric_header(draft, top)) {
-        const bool plain =
-            names_an_index(top[draft.margin]) || all_quoted(top) ||
-            counts_up(cells_from(top, top.size() + draft.margin + 1 - draft.layout.width));
-        if (!plain && draft.layout.notes.size() == notes) {
-            draft.note(rows[0], "took this line for the header, although it holds numbers");
-        }
-        draft.preamble.push_back(rows[0]);
-        rows.erase(rows.begin());
-    }
-}
-
-void choose_header(LayoutDraft& draft) {
-    const auto header = preamble_header(draft);
-    for (const Line& line : draft.preamble) {
-        const Cells cells = draft.cells_of(line);
-        if (header != draft.preamble.rend() && line.number == header->number) {
-            draft.layout.header = cells;
-            if (ends_above_labels(draft, line)) {
-                draft.layout.header.emplace_back();
-            }
-        } else if (header == draft.preamble.rend() && &line == &draft.preamble.back() &&
-                   draft.layout.delimiter != ' ' && cells.size() > draft.layout.width) {
-            draft.source.refuse(
-                draft.layout.rows[0].number,
-                fmt::format("the rows end at column {}, and the header on line {} at "
-                            "column {}; every row must be complete",
-                            draft.layout.width, line.number, cells.size()));
-        } else {
-            draft.note(line, "skipped the title " + in_quotes(line.text));
-        }
-    }
-    if (draft.margin > 0 && draft.layout.header.size() == draft.layout.width &&
-        !draft.layout.header[draft.margin - 1].text.empty()) {
-        draft.source.refuse(
-            draft.layout.rows[0].number,
-            fmt::format("column {} has a name but is empty; every entry must be a finite number",
-                        draft.margin));
-    }
-}
-
-/// Whether a first column of numbers labels the rows.
-void find_numeric_index(LayoutDraft& draft) {
-    if (draft.has_labels() || draft.layout.width < draft.margin + 2) {
-        return;
-    }
-    const Cells side = draft.column(draft.margin);
+/// Whether the header, or the way in which they are written, makes labels of the first numbers.
+bool is_declared_index(const LayoutDraft& draft, const Cells& side) {
     const Cells& header = draft.layout.header;
-    const bool declared =
-        !header.empty() &&
-        (header.size() < draft.layout.width || header[draft.margin].text.empty() ||
-         names_an_index(header[draft.margin]) ||
-         (draft.source.read_as(Purpose::samples) && names_a_sample(header[draft.margin])) ||
-         same_cells(cells_from(header, draft.margin + 1), side));
-    const bool square_without = side.size() + draft.margin + 1 == draft.layout.width;
-    if (declared || (!mirrors_first_column(
-                         draft, cells_from(draft.cells_of(draft.layout.rows[0]), draft.margin)) &&
-                     edge_is_labels(draft, side, square_without, "column"))) {
-        draft.layout.first_value = draft.margin + 1;
+    return !header.empty() &&
+           (header.size() < draft.layout.width || header[draft.margin].text.empty() ||
+            names_an_index(header[draft.margin]) ||
+            (draft.source.read_as(Purpose::samples) && names_a_sample(header[draft.margin])) ||
+            same_cells(cells_from(header, draft.margin + 1), side));
+}
+
+/// A chromosome's column, and the coordinates and words beside it, place a feature on a genome.
+void take_coordinates(LayoutDraft& draft) {
+    TextLayout& layout = draft.layout;
+    bool placed = false;
+    std::size_t end = draft.margin;
+    for (; end + 1 < layout.width; ++end) {
+        const Cell name = layout.heading(end);
+        placed = placed || names_a_chromosome(name);
+        if (!names_a_chromosome(name) && end >= layout.first_value &&
+            !(placed && (names_a_coordinate(name) || mostly_words(draft.column(end))))) {
+            break;
+        }
+    }
+    if (placed && end > layout.first_value) {
+        layout.first_value = end;
+        draft.leading_is_guessed = true;
     }
 }
 
 }  // namespace
 
-void find_labels(LayoutDraft& draft) {
-    find_word_columns(draft);
-    restore_rows_like_comments(draft);
-    take_numeric_header(draft);
-    choose_header(draft);
-    find_numeric_index(draft);
+bool mirrors_first_column(const LayoutDraft& draft, const Cells& row) {
+    return same_cells(row, draft.column(draft.layout.first_value));
+}
+
+bool edge_is_labels(LayoutDraft& draft, const Edge& edge, bool& assumed) {
+    const Cells& cells = edge.cells;
+    const std::size_t length = cells.size();
+    const bool whole = distinct_integers(cells);
+    if (whole && all_quoted(cells) && !draft.body.empty() && !draft.body.back().quoted) {
+        return true;
+    }
+    const bool decimals = 2 * count_kind(draft.body, CellKind::decimal) > draft.body.size();
+    const bool counts = counts_up(cells);
+    // Values count up by chance only in a small table, and more easily among other integers.
+    bool labels = whole && (decimals ? length >= 3 && (counts || edge.square_without)
+                                     : length >= telling_length && counts);
+    bool doubtful = whole && length >= 2 && (counts || decimals || edge.square_without);
+
+    if (edge.square_without || !draft.source.read_as(Purpose::pairwise)) {
+        const Order order = order_unlike(cells, edge.others);
+        // Tables are often sorted by their first column, and seldom by their first row.
+        const bool axis = order >= (edge.is_row ? Order::monotone : Order::evenly_spaced);
+        const bool short_axis = order == Order::evenly_spaced && edge.is_row && draft.has_labels();
+        labels = labels || (axis && length >= telling_length) ||
+                 (short_axis && whole && cells[0].text.size() >= 3);
+        doubtful = doubtful || short_axis || (order != Order::none && length >= 6) ||
+                   (whole && length >= telling_length && !edge.others.empty() &&
+                    std::ranges::none_of(edge.others, all_distinct));
+    }
+    assumed = !labels && !doubtful;
+    if (!assumed) {
+        const std::size_t before = draft.layout.first_value;
+        draft.doubt(draft.layout.rows[0],
+                    fmt::format("took the numbers of {} ({}, {}, ...) for {}",
+                                edge.is_row ? "this line" : fmt::format("column {}", before + 1),
+                                cells[0].text, cells[1].text,
+                                labels ? "labels, not values" : "values, not labels"),
+                    edge.is_row ? (labels ? "--header no" : "--header yes")
+                                : fmt::format("--label-columns {}", before + (labels ? 0 : 1)));
+    }
+    return labels;
+}
+
+void find_word_columns(LayoutDraft& draft) {
+    TextLayout& layout = draft.layout;
+    if (const auto count = draft.source.request().label_columns) {
+        if (*count >= layout.width) {
+            draft.source.refuse(fmt::format("--label-columns {} leaves none of its {} columns",
+                                            *count, layout.width));
+        }
+        layout.first_value = std::max(*count, draft.margin);
+        return;
+    }
+    // Also behind the row numbers that pandas and R add.
+    std::size_t place = draft.margin;
+    if (place + 2 < layout.width && mostly_words(draft.column(place + 1))) {
+        if (const Cells first = draft.column(place); !mostly_words(first) && distinct_codes(first)) {
+            layout.label_column = ++place;
+        }
+    }
+    while (place + 1 < layout.width && mostly_words(draft.column(place))) {
+        ++place;
+    }
+    layout.first_value = place;
+    draft.leading_is_guessed = place > draft.margin + 1;
+}
+
+void find_numeric_labels(LayoutDraft& draft) {
+    TextLayout& layout = draft.layout;
+    if (!draft.source.request().label_columns) {
+        take_coordinates(draft);
+        const std::size_t place = layout.first_value;
+        if (!draft.has_labels() && place + 1 < layout.width) {
+            const Cells side = draft.column(place);
+            if (is_declared_index(draft, side)) {
+                ++layout.first_value;
+            } else if ((distinct_codes(side) && may_name_numbering(layout.heading(place))) ||
+                       (draft.source.read_as(Purpose::samples) && has_padded_integer(side))) {
+                ++layout.first_value;
+                draft.leading_is_guessed = true;
+            } else if (!mirrors_first_column(draft,
+                                             cells_from(draft.cells_of(layout.rows[0]), place)) &&
+                       edge_is_labels(draft,
+                                      {side, next_columns(draft, place), false,
+                                       side.size() + place + 1 == layout.width},
+                                      layout.side_is_assumed)) {
+                ++layout.first_value;
+            }
+        } else {
+            layout.side_is_assumed = true;
+        }
+    }
+    if (draft.leading_is_guessed) {
+        std::vector<std::size_t> leading(layout.first_value - draft.margin);
+        std::iota(leading.begin(), leading.end(), draft.margin);
+        draft.doubt(layout.rows[0],
+                    fmt::format("took {} for labels, not values", layout.name_columns(leading)),
+                    "--label-columns N");
+    }
     if (!draft.has_labels()) {
-        draft.layout.label_column.reset();
+        layout.label_column.reset();
     }
 }
 

@@ -1,10 +1,12 @@
 #include "io/formats/text/text_layout.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>
 
+#include "io/formats/choices/columns.hpp"
 #include "io/formats/text/label_clues.hpp"
 #include "io/formats/text/layout_draft.hpp"
 
@@ -141,7 +143,9 @@ void allow_for_gaps(LayoutDraft& draft) {
         rows.insert(rows.begin(), draft.preamble.back());
         draft.preamble.pop_back();
     }
-    const Cells header = draft.preamble.empty() ? Cells() : draft.cells_of(draft.preamble.back());
+    const Cells header = draft.stated_header      ? draft.cells_of(*draft.stated_header)
+                         : draft.preamble.empty() ? Cells()
+                                                  : draft.cells_of(draft.preamble.back());
     if (room > draft.layout.width) {
         std::size_t widest = header.size() <= room ? header.size() : 0;
         for (const Line& line : rows) {
@@ -211,8 +215,36 @@ std::vector<std::size_t> TextLayout::value_columns() const {
     return columns;
 }
 
+std::string TextLayout::name_columns(const std::vector<std::size_t>& columns) const {
+    constexpr std::size_t most = 8;
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < std::min(most, columns.size()); ++i) {
+        const std::string_view name = heading(columns[i]).text;
+        names.push_back(name.empty() ? std::to_string(columns[i] + 1) : in_quotes(name));
+    }
+    return fmt::format(
+        "column{} {}{}", names.size() > 1 ? "s" : "", fmt::join(names, ", "),
+        columns.size() > most ? fmt::format(" and {} more", columns.size() - most) : "");
+}
+
+std::vector<bool> TextLayout::chosen(const Source& source, bool but_dropped) const {
+    std::vector<std::string> names;
+    for (std::size_t place = 0; source.request().chooses_columns() && place < width; ++place) {
+        names.push_back(cell_label(heading(place)));
+    }
+    return chosen_columns(source, names, width, but_dropped);
+}
+
 TextLayout infer_layout(const Source& source, std::vector<Line> lines) {
     LayoutDraft draft{source};
+    if (const HeaderRule& rule = source.request().header; rule.kind == HeaderRule::Kind::line) {
+        const auto header = std::ranges::find(lines, rule.line, &Line::number);
+        if (header == lines.end()) {
+            source.refuse(fmt::format("--header names line {}, which is blank or absent", rule.line));
+        }
+        draft.stated_header = *header;
+        lines.erase(lines.begin(), header + 1);
+    }
     const auto comments = std::stable_partition(
         lines.begin(), lines.end(), [](const Line& line) { return !is_comment(line.text); });
     draft.comments.assign(comments, lines.end());
@@ -220,7 +252,7 @@ TextLayout infer_layout(const Source& source, std::vector<Line> lines) {
     draft.layout.rows = std::move(lines);
     require_rows(draft);
     draft.layout.delimiter = infer_delimiter(draft.layout.rows);
-    if (is_square_with_empty_edge(draft)) {
+    if (!source.request().states_layout() && is_square_with_empty_edge(draft)) {
         draft.layout.width = draft.layout.rows.size();
         return std::move(draft.layout);
     }
@@ -229,7 +261,9 @@ TextLayout infer_layout(const Source& source, std::vector<Line> lines) {
     if (draft.has_gaps()) {
         allow_for_gaps(draft);
     }
-    find_labels(draft);
+    find_word_columns(draft);
+    find_header(draft);
+    find_numeric_labels(draft);
     if (draft.source.may_lack_values()) {
         find_text_columns(draft.source, draft.layout, draft.margin);
     }

@@ -18,7 +18,13 @@ struct TextLayout {
     std::vector<std::size_t> text_columns;  ///< The others that hold no values, in order.
     std::vector<Line> rows;
     Cells header;  ///< The last cells name the last columns. Empty without a header.
+    std::size_t header_line = 0;
     std::vector<std::string> notes;
+
+    /// Whether the first row, and the first column of values, are values only because nothing
+    /// spoke against it. The values themselves may.
+    bool top_is_assumed = false;
+    bool side_is_assumed = false;
 
     /// A column of the table, from row `first` down.
     Cells column(std::size_t place, std::size_t first = 0) const;
@@ -27,10 +33,17 @@ struct TextLayout {
     Cell heading(std::size_t place) const;
 
     std::vector<std::size_t> value_columns() const;
+
+    /// Such as `columns "family", 3`.
+    std::string name_columns(const std::vector<std::size_t>& columns) const;
+
+    /// For each column, whether the user's request lets it stay. `but_dropped` heeds only the
+    /// columns to drop, as labels do.
+    std::vector<bool> chosen(const Source& source, bool but_dropped = false) const;
 };
 
-/// The layout of a GCT file (versions 1.2 and 1.3), which states it; nothing for another text.
-std::optional<TextLayout> gct_layout(const Source& source, const std::vector<Line>& lines);
+/// The layout of a file that states it: GCT 1.2 or 1.3, or a GEO series matrix.
+std::optional<TextLayout> stated_layout(const Source& source, const std::vector<Line>& lines);
 
 /// The layout of any other table, as its cells suggest it. docs/reference/matrix-formats.md has the
 /// rules.
