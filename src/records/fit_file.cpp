@@ -41,6 +41,16 @@ void add_column_labels(const ColumnNames& names, Record& record) {
     }
 }
 
+void add_marker_sites(const TableFacts& table, Record& record) {
+    if (!table.positions.empty()) {
+        record.datasets.push_back({"chromosome", {"column"}, table.chromosomes});
+        record.datasets.push_back(
+            {"position",
+             {"column"},
+             std::vector<double>(table.positions.begin(), table.positions.end())});
+    }
+}
+
 template <class Findings>
 const Matrix& scores_of_kind(const Findings& findings, ScoreKind kind) {
     return kind == ScoreKind::denoised   ? findings.scores
@@ -85,6 +95,18 @@ StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
          strings("counted_allele", markers), strings("other_allele", markers)}};
     fit.used_columns =
         fit.columns.count - static_cast<Index>(file.number_attribute("dropped_columns"));
+    if (file.has_dataset("position")) {
+        fit.chromosomes = file.dataset("chromosome").read_strings();
+        const Matrix positions = read_fit_array(file, "position");
+        if (positions.size() != fit.columns.count ||
+            std::ssize(fit.chromosomes) != fit.columns.count ||
+            !(positions.array().abs() < 1e15).all()) {
+            throw Hdf5Error("chromosome and position do not give a place for each column");
+        }
+        fit.positions.resize(positions.size());
+        std::transform(positions.data(), positions.data() + positions.size(), fit.positions.begin(),
+                       [](double position) { return static_cast<std::int64_t>(position); });
+    }
     return fit;
 }
 
@@ -111,6 +133,7 @@ void store_fit(const Destination& output, ScoreKind kind, const std::string& inp
     record.attributes.emplace_back("seed", static_cast<std::int64_t>(seed));
     add_row_labels(table, findings.scores.rows(), record);
     add_column_labels(column_names_of(table), record);
+    add_marker_sites(table, record);
     store_record(output, "pca", record);
 }
 

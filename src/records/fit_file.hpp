@@ -26,6 +26,8 @@ struct StoredFit {
     std::vector<std::string> row_labels;  ///< Empty if the table had none.
     ColumnNames columns;
     Index used_columns = 0;
+    std::vector<std::string> chromosomes{};  ///< As in `TableFacts`. A fit of release 1.1 has none.
+    std::vector<std::int64_t> positions{};
 };
 
 /// Throws InputError for any other file.

@@ -36,9 +36,6 @@ def test_what_plink_exports_gives_the_scores_of_its_bed(counts, flags, ending):
     expected = pca(write_plink("set", counts))
     execute(["plink1.9", "--bfile", "set", "--keep-allele-order", "--memory", 256, "--threads", 1,
              "--recode", *flags.split(), "--out", "export"])
-    found = structpca("pca", f"export.{ending}", "-o", "probe.h5", status=None)
-    if "built without htslib" in found.stderr:
-        pytest.skip("built without htslib")
     assert_same(pca(f"export.{ending}"), expected)
 
 

@@ -135,9 +135,7 @@ def test_vcf_gives_the_scores_of_plinks_files(people):
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">\n'
         + "".join("\t".join(line) + "\n" for line in lines))
     expected = pca(write_plink("packed", counts))
-    run = structpca("pca", "calls.vcf", "-o", "vcf.h5", status=None)
-    if "htslib" in run.stderr:
-        pytest.skip("this build has no htslib")
+    structpca("pca", "calls.vcf", "-o", "vcf.h5")
     assert read_result("vcf.h5").scores == pytest.approx(expected.scores, abs=1e-6)
     assert np.array_equal(project("calls.vcf").scores, expected.scores)
 

@@ -113,9 +113,9 @@ std::vector<MatrixSample> matrix_samples() {
     std::sort(samples.begin(), samples.end(),
               [](const auto& a, const auto& b) { return a.location < b.location; });
     REQUIRE(samples.size() > 100);
-    if (STRUCTPCA_READS_VCF == 0) {
+    if (STRUCTPCA_READS_BCF == 0) {
         for (MatrixSample& sample : samples) {
-            if (stem_before(sample.location, ".vcf") || stem_before(sample.location, ".bcf")) {
+            if (stem_before(sample.location, ".bcf")) {
                 sample.refusal = "built without htslib";
             }
         }

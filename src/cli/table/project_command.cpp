@@ -9,6 +9,7 @@
 #include "cli/table/table_files.hpp"
 #include "cli/table/table_share.hpp"
 #include "records/fit_file.hpp"
+#include "records/marker_sites.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 #include "support/wording.hpp"
@@ -23,8 +24,8 @@ Command describe_project() {
         .description =
             "Places the rows of TABLE on the components that structpca pca wrote to FIT.h5, "
             "without\n"
-            "the shrinkage of plain projection. Columns are matched by label, and prepared as the\n"
-            "fit's were.",
+            "the shrinkage of plain projection. Columns are matched by label, and markers also by\n"
+            "position and alleles. They are prepared as the fit's were.",
         .options = table_file_options(),
         .operand = "FIT.h5",
         .examples = {"structpca project fit.h5 new.csv -o placed.csv",
@@ -89,8 +90,9 @@ ExitStatus project_command(const Arguments& arguments) {
     std::vector<std::string> notes = table.notes;
     ProjectedRows placed;
     try {
-        placed = project_rows(fit.projection, values,
-                              match_columns(fit.columns, column_names_of(table), notes), fit.rows);
+        const ColumnMatch match =
+            match_columns(fit.columns, column_names_of(table), marker_sites(fit, table), notes);
+        placed = project_rows(fit.projection, values, match, fit.rows);
     } catch (const std::invalid_argument& error) {
         throw InputError(
             fmt::format("cannot place {} on {}: {}", input, line->operand(), error.what()));

@@ -28,6 +28,12 @@ Contents read_plink_text(Source& source);
 bool is_vcf(const Source& source);
 Contents read_vcf(Source& source);
 
+bool is_bcf(const Source& source);
+Contents read_bcf(Source& source);
+
+bool is_eigenstrat(const Source& source);
+Contents read_eigenstrat(Source& source);
+
 bool is_binary_kinship(const Source& source);
 Contents read_binary_kinship(Source& source);
 

@@ -28,6 +28,8 @@ constexpr std::array matrix_formats{
     MatrixFormat{is_cifar, read_cifar},
     MatrixFormat{is_plink_bed, read_plink_bed},
     MatrixFormat{is_vcf, read_vcf},
+    MatrixFormat{is_bcf, read_bcf},
+    MatrixFormat{is_eigenstrat, read_eigenstrat},
     MatrixFormat{is_idx, read_idx},
     MatrixFormat{is_plink_text, read_plink_text},
     MatrixFormat{is_pair_list, read_pair_list},

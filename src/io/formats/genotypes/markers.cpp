@@ -1,15 +1,41 @@
 #include "io/formats/genotypes/markers.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
-#include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
+#include "io/formats/subset.hpp"
 #include "io/formats/text/cells.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
+namespace {
+
+/// R writes 100000 as 1e+05. What is no number is unknown, and so 0.
+std::int64_t base_pairs(std::string_view position) {
+    const auto whole = parse_count(position);
+    const double number = whole ? static_cast<double>(*whole) : parse_decimal(position).value_or(0);
+    return std::abs(number) < 1e15 ? static_cast<std::int64_t>(number) : 0;
+}
+
+std::string where_left_out(const AutosomeChoice& choice) {
+    constexpr std::size_t most_listed = 6;
+    std::vector<std::string_view> names(choice.others.begin(), choice.others.end());
+    if (names.size() > most_listed) {
+        names.resize(most_listed);
+        names.back() = "...";
+    }
+    return fmt::format("on sex chromosomes or MT ({}); --all-chromosomes keeps them{}",
+                       fmt::join(names, ", "),
+                       choice.assumes_humans ? ". The numbers were read as PLINK's for humans; for "
+                                               "another species give --autosomes N"
+                                             : "");
+}
+
+}  // namespace
 
 std::uint8_t* append_marker(const Source& source, PackedGenotypes& genotypes) {
     std::vector<std::uint8_t>& codes = genotypes.codes;
@@ -25,18 +51,20 @@ std::uint8_t* append_marker(const Source& source, PackedGenotypes& genotypes) {
     return codes.data() + used;
 }
 
-void MarkerList::add(const Marker& marker) {
-    std::string chromosome = lower_ascii(marker.chromosome);
-    chromosome.erase(0, chromosome.starts_with("chr") ? 3 : 0);
-    const std::uint64_t number = parse_count(chromosome).value_or(0);
-    human_numbers_ = human_numbers_ && number <= 26;
-    // PLINK numbers X, Y and MT 23, 24 and 26. It keeps 25, the part of X that pairs with Y.
-    if (chromosome == "x" || chromosome == "y" || chromosome == "mt" || chromosome == "m") {
-        places_.push_back(Place::named_other);
-    } else {
-        places_.push_back(number == 23 || number == 24 || number == 26 ? Place::numbered_other
-                                                                       : Place::autosome);
+void MarkerList::reserve(std::size_t markers) {
+    for (auto* list : {&table_.column_labels, &table_.counted_alleles, &table_.other_alleles,
+                       &table_.chromosomes}) {
+        list->reserve(markers);
     }
+    table_.positions.reserve(markers);
+}
+
+void MarkerList::add(const Marker& marker) {
+    if (table_.chromosomes.empty() || table_.chromosomes.back() != marker.chromosome) {
+        used_.emplace(marker.chromosome);
+    }
+    table_.chromosomes.emplace_back(marker.chromosome);
+    table_.positions.push_back(base_pairs(marker.position));
     // The alleles are in order, so that the label is the same whichever of them a file counts.
     const auto [first, second] = std::minmax(marker.counted_allele, marker.other_allele);
     table_.column_labels.push_back(
@@ -48,55 +76,47 @@ void MarkerList::add(const Marker& marker) {
 }
 
 void MarkerList::leave_out_unwanted(const Source& source) {
-    if (places_.empty()) {
+    const std::int64_t markers = std::ssize(table_.positions);
+    if (markers == 0) {
         source.refuse("the file holds no marker with genotypes");
     }
-    if (source.request().all_chromosomes) {
-        return;
-    }
-    auto* genotypes = std::get_if<PackedGenotypes>(&table_.values);
-    const std::size_t length = genotypes != nullptr ? bytes_per_marker(genotypes->samples) : 0;
-    std::vector<bool> wanted(places_.size());
-    const std::array lists{&table_.column_labels, &table_.counted_alleles, &table_.other_alleles};
-    bool by_number = false;
-    std::size_t kept = 0;
-    for (std::size_t marker = 0; marker < places_.size(); ++marker) {
-        const bool numbered = places_[marker] == Place::numbered_other && human_numbers_;
-        by_number = by_number || numbered;
-        if (numbered || places_[marker] == Place::named_other) {
-            continue;
+    const Request& request = source.request();
+    const AutosomeChoice choice = request.all_chromosomes
+                                      ? AutosomeChoice()
+                                      : choose_autosomes(used_, declared_, request.autosomes);
+    std::vector<bool> wanted(markers);
+    std::int64_t negative = 0;
+    std::int64_t elsewhere = 0;
+    for (std::int64_t marker = 0; marker < markers; ++marker) {
+        if (table_.positions[marker] < 0) {
+            ++negative;
+        } else if (choice.others.contains(table_.chromosomes[marker])) {
+            ++elsewhere;
+        } else {
+            wanted[marker] = true;
         }
-        wanted[marker] = true;
-        if (kept < marker) {
-            if (genotypes != nullptr) {
-                std::copy_n(&genotypes->codes[marker * length], length,
-                            &genotypes->codes[kept * length]);
-            }
-            for (auto* list : lists) {
-                (*list)[kept] = std::move((*list)[marker]);
-            }
-        }
-        ++kept;
     }
-    if (kept == places_.size()) {
-        return;
+    if (negative == markers) {
+        source.refuse(
+            "all its markers have a negative position, which excludes them; write 0 for one that "
+            "is unknown");
     }
-    const std::string where = fmt::format("on X, Y or MT{}; --all-chromosomes keeps them",
-                                          by_number ? " (numbered 23, 24 and 26)" : "");
-    if (kept == 0) {
-        source.refuse("all its markers are " + where);
+    if (negative + elsewhere == markers) {
+        source.refuse("all its markers are " + where_left_out(choice));
     }
-    table_.notes.push_back(source.note(
-        fmt::format("left out {} {}",
-                    counted(static_cast<std::int64_t>(places_.size() - kept), "marker"), where)));
-    if (genotypes != nullptr) {
-        genotypes->markers = static_cast<Index>(kept);
-        genotypes->codes.resize(kept * length);
-    } else {
-        table_.lines->keep_columns(wanted);
+    if (negative > 0) {
+        table_.notes.push_back(source.note(fmt::format(
+            "left out {} of negative position, as PLINK does", counted(negative, "marker"))));
     }
-    for (auto* list : lists) {
-        list->resize(kept);
+    if (elsewhere > 0) {
+        table_.notes.push_back(source.note(
+            fmt::format("left out {} {}", counted(elsewhere, "marker"), where_left_out(choice))));
+    }
+    for (const std::string& doubt : choice.doubts) {
+        table_.notes.push_back(source.note(doubt));
+    }
+    if (negative + elsewhere > 0) {
+        keep_columns(table_, wanted);
     }
 }
 

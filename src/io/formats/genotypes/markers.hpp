@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/formats/genotypes/chromosomes.hpp"
 #include "io/formats/source.hpp"
 #include "io/formats/table.hpp"
 
@@ -32,6 +33,9 @@ inline int code_at(const std::uint8_t* marker, std::size_t sample) {
 /// Adds a marker of zeros at the end, and returns its bytes. Refuses what outgrows the memory.
 std::uint8_t* append_marker(const Source& source, PackedGenotypes& genotypes);
 
+/// What PLINK writes for an allele that no sample has.
+constexpr std::string_view unseen_allele = "0";
+
 struct Marker {
     std::string_view chromosome;
     std::string_view position;
@@ -40,22 +44,25 @@ struct Marker {
     std::string_view other_allele;
 };
 
-/// Labels the columns of a table of genotypes, and leaves out those of X, Y and MT.
+/// Describes the columns of a table of genotypes, and leaves out those that are on no autosome or
+/// have a negative position.
 class MarkerList {
   public:
     explicit MarkerList(Contents& table) : table_(table) {}
 
+    /// A chromosome that the file's header lists, with or without markers.
+    void declare(std::string_view chromosome) { declared_.emplace(chromosome); }
+
+    void reserve(std::size_t markers);
     void add(const Marker& marker);
 
     /// Call this once the table, or its `lines`, has the genotypes of every marker that was added.
     void leave_out_unwanted(const Source& source);
 
   private:
-    enum class Place : std::uint8_t { autosome, named_other, numbered_other };
-
     Contents& table_;
-    std::vector<Place> places_;
-    bool human_numbers_ = true;  ///< No chromosome's number is over 26.
+    Chromosomes used_;
+    Chromosomes declared_;
 };
 
 }  // namespace structpca

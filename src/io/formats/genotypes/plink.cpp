@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
 #include <functional>
 
 #include "io/formats/companions.hpp"
@@ -40,8 +41,12 @@ void read_bed_signature(Source& source) {
     }
 }
 
-void read_bim(const std::string& path, MarkerList& markers, std::vector<std::string>& notes) {
+/// `expected` is the number of markers that the .bed file's size suggests, or 0.
+void read_bim(const std::string& path, std::uint64_t expected, MarkerList& markers,
+              std::vector<std::string>& notes) {
     Source source(path);
+    constexpr std::uint64_t shortest_line = 10;
+    markers.reserve(std::min(expected, source.remaining().value_or(0) / shortest_line));
     std::size_t width = 0;
     LineStream(source, notes).for_each_record(' ', [&](const Line& line, const Cells& cells) {
         // The genetic distance may be left out, but then of every line.
@@ -181,8 +186,9 @@ Contents read_plink_bed(Source& source) {
     Contents table;
     MarkerList markers(table);
     read_people(set.fam, 6, table);
-    read_bim(set.bim, markers, table.notes);
     set.people = table.row_labels.size();
+    read_bim(set.bim, source.remaining().value_or(0) / bytes_per_marker(set.people), markers,
+             table.notes);
     set.markers = table.column_labels.size();
     require_values(source.origin(), set.people, set.markers);
     if (const auto bytes = source.remaining()) {

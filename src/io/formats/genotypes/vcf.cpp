@@ -1,196 +1,49 @@
-// The Variant Call Format, as text (VCF) and binary (BCF). htslib parses the records.
+// The Variant Call Format as text. Only GT and DP are read of a sample, so no declaration in the
+// header is needed, and a flaw in one does not stop the reading.
 
 #include <fmt/format.h>
 
-#include "io/formats/formats.hpp"
-#include "io/formats/text/line_stream.hpp"
-
-#ifdef STRUCTPCA_HAS_HTSLIB
-#include <htslib/bgzf.h>
-#include <htslib/hts_log.h>
-#include <htslib/kstring.h>
-#include <htslib/vcf.h>
-
 #include <algorithm>
-#include <cstdlib>
-#include <filesystem>
-#include <memory>
+#include <unordered_set>
 
-#include "io/formats/genotypes/markers.hpp"
-#include "support/wording.hpp"
-#endif
+#include "io/formats/companions.hpp"
+#include "io/formats/formats.hpp"
+#include "io/formats/genotypes/variants.hpp"
+#include "io/formats/text/line_stream.hpp"
 
 namespace structpca {
 namespace {
 
-bool is_bcf(const Source& source) {
-    return source.head().starts_with("BCF\x02");
+constexpr std::string_view vcf_site_columns = "CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO";
+constexpr std::ptrdiff_t vcf_fixed_columns = 9;
+
+/// Removes the text up to the next `mark`, and the mark, from `rest`.
+std::string_view take_field(std::string_view& rest, char mark) {
+    std::size_t length = 0;
+    while (length < rest.size() && rest[length] != mark) {
+        ++length;
+    }
+    const std::string_view field(rest.data(), length);
+    rest.remove_prefix(std::min(length + 1, rest.size()));
+    return field;
 }
 
-#ifdef STRUCTPCA_HAS_HTSLIB
-
-template <auto Release>
-struct HtsRelease {
-    void operator()(auto* pointer) const { Release(pointer); }
-};
-
-using VcfHeader = std::unique_ptr<bcf_hdr_t, HtsRelease<bcf_hdr_destroy>>;
-using VcfRecord = std::unique_ptr<bcf1_t, HtsRelease<bcf_destroy>>;
-
-/// htslib would take a relative name such as `s3:x` for an address.
-std::string local_name(const Source& source) {
-    return std::filesystem::absolute(source.path());
+/// Empty if the sample leaves that field out.
+std::string_view sample_field(std::string_view cell, int place) {
+    for (; place > 0; --place) {
+        take_field(cell, ':');
+    }
+    return take_field(cell, ':');
 }
 
-/// Each block of a bgzipped file is a whole gzip file, so only its closing block shows it complete.
-void require_closing_block(const Source& source) {
-    if (!source.gzipped() || !std::filesystem::is_regular_file(source.path())) {
-        return;
-    }
-    const std::unique_ptr<BGZF, HtsRelease<bgzf_close>> file(
-        bgzf_open(local_name(source).c_str(), "r"));
-    if (file && bgzf_compression(file.get()) == bgzf && bgzf_check_EOF(file.get()) == 0) {
-        source.refuse("the file is cut short: it lacks the block with which bgzip ends a file");
-    }
-}
-
-/// Turns records into packed markers.
-class VariantTable {
-  public:
-    VariantTable(const Source& source, const bcf_hdr_t& header, Contents& table)
-        : source_(source), header_(header), table_(table), markers_(table) {
-        table.row_labels.assign(header.samples, header.samples + bcf_hdr_nsamples(&header));
-        if (table.row_labels.empty()) {
-            source.refuse("the file lists variants but no samples, so it holds no genotypes");
-        }
-        table.values.emplace<PackedGenotypes>().samples = std::ssize(table.row_labels);
-    }
-    VariantTable(const VariantTable&) = delete;
-    VariantTable& operator=(const VariantTable&) = delete;
-    ~VariantTable() { std::free(calls_); }
-
-    /// Returns why the record is unusable, or nothing.
-    std::string add(bcf1_t& record) {
-        const auto people = static_cast<int>(table_.row_labels.size());
-        const char* chromosome = bcf_seqname(&header_, &record);
-        if (chromosome == nullptr || record.n_allele == 0 || bcf_unpack(&record, BCF_UN_STR) < 0) {
-            return "it is damaged";
-        }
-        const bcf_fmt_t* field = bcf_get_fmt(&header_, &record, "GT");
-        if (field == nullptr) {
-            ++without_calls_;
-            return {};
-        }
-        const bool whole = field->type >= BCF_BT_INT8 && field->type <= BCF_BT_INT32 &&
-                           static_cast<int>(record.n_sample) == people;
-        const int count = whole ? bcf_get_genotypes(&header_, &record, &calls_, &room_) : 0;
-        if (count < people) {
-            return "its genotypes are damaged";
-        }
-        ploidy_ = count / people;
-        if (std::string problem = tally_alleles(record.n_allele); !problem.empty()) {
-            return problem;
-        }
-        const auto counted =
-            static_cast<int>(std::max_element(tally_.begin() + 1, tally_.end()) - tally_.begin());
-        many_alleles_ += record.n_allele > 2 ? 1 : 0;
-        markers_.add({chromosome, std::to_string(record.pos + 1), record.d.id,
-                      record.n_allele > 1 ? record.d.allele[counted] : "0", record.d.allele[0]});
-        std::uint8_t* codes = append_marker(source_, std::get<PackedGenotypes>(table_.values));
-        for (int person = 0; person < people; ++person) {
-            put_code(codes, person,
-                     code_of_call(calls_ + std::ptrdiff_t{person} * ploidy_, counted));
-        }
-        return {};
-    }
-
-    void finish() {
-        if (without_calls_ > 0 && table_.column_labels.empty()) {
-            source_.refuse(
-                "no variant has called genotypes (GT); for dosages, write a table with bcftools "
-                "query -f '%ID[\\t%DS]\\n' and use --transpose");
-        }
-        if (without_calls_ > 0) {
-            table_.notes.push_back(source_.note(fmt::format(
-                "left out {} without called genotypes (GT)", counted(without_calls_, "variant"))));
-        }
-        if (many_alleles_ > 0) {
-            table_.notes.push_back(source_.note(
-                fmt::format("at {} with several alternative alleles, the commonest is counted, and "
-                            "a call with another is missing",
-                            counted(many_alleles_, "variant"))));
-        }
-        markers_.leave_out_unwanted(source_);
-    }
-
-  private:
-    std::string tally_alleles(int alleles) {
-        tally_.assign(std::max(alleles, 2), 0);
-        const std::int32_t* call = calls_;
-        for (const std::string& person : table_.row_labels) {
-            for (int copy = 0; copy < ploidy_; ++copy, ++call) {
-                const int allele = bcf_gt_allele(*call);
-                if (allele >= alleles) {
-                    return fmt::format("{} has allele {}, and ALT lists {}", in_quotes(person),
-                                       allele, alleles - 1);
-                }
-                if (allele >= 0 && copy >= 2) {
-                    return in_quotes(person) +
-                           " has more than two alleles; give polyploids as a table of counts";
-                }
-                tally_[std::max(allele, 0)] += 1;
-            }
-        }
-        return {};
-    }
-
-    /// As in PLINK, a haploid call counts twice.
-    std::uint8_t code_of_call(const std::int32_t* call, int counted) const {
-        const bool haploid = ploidy_ == 1 || call[1] == bcf_int32_vector_end;
-        const int first = bcf_gt_allele(call[0]);
-        const int second = haploid ? first : bcf_gt_allele(call[1]);
-        if ((first != 0 && first != counted) || (second != 0 && second != counted)) {
-            return missing_call_code;
-        }
-        return code_of_copies[(first == 0 ? 0 : 1) + (second == 0 ? 0 : 1)];
-    }
-
-    const Source& source_;
-    const bcf_hdr_t& header_;
-    Contents& table_;
-    MarkerList markers_;
-    std::int32_t* calls_ = nullptr;  ///< htslib's buffer, of `room_` numbers.
-    int room_ = 0;
-    int ploidy_ = 0;
-    std::vector<int> tally_;
-    std::int64_t without_calls_ = 0;
-    std::int64_t many_alleles_ = 0;
-};
-
-void read_bcf_records(const Source& source, Contents& table) {
-    if (!std::filesystem::is_regular_file(source.path())) {
-        source.refuse("BCF cannot be read from a pipe; name the file, or send VCF text");
-    }
-    const std::unique_ptr<htsFile, HtsRelease<hts_close>> file(
-        hts_open(local_name(source).c_str(), "r"));
-    const VcfHeader header(file ? bcf_hdr_read(file.get()) : nullptr);
-    if (!header) {
-        source.refuse("the BCF header is damaged or cut short");
-    }
-    VariantTable variants(source, *header, table);
-    const VcfRecord record(bcf_init());
-    for (std::int64_t number = 1;; ++number) {
-        const int status = bcf_read(file.get(), header.get(), record.get());
-        if (status == -1) {
-            break;
-        }
-        const std::string problem =
-            status < 0 ? "it is damaged or cut short" : variants.add(*record);
-        if (!problem.empty()) {
-            source.refuse(fmt::format("variant {}: {}", number, problem));
+/// -1 if FORMAT lacks the key.
+int place_of_key(std::string_view keys, std::string_view key) {
+    for (int place = 0; !keys.empty(); ++place) {
+        if (take_field(keys, ':') == key) {
+            return place;
         }
     }
-    variants.finish();
+    return -1;
 }
 
 /// A spreadsheet pads each line with tabs.
@@ -198,89 +51,190 @@ std::string_view without_padding(std::string_view line) {
     return line.substr(0, line.find_last_not_of("\t ") + 1);
 }
 
-/// The file's own declarations are not needed for the genotypes, and a flaw in one should not
-/// stop the reading. So htslib gets a header that declares GT alone.
-VcfHeader read_vcf_header(const Source& source, LineStream& lines) {
-    std::optional<Line> line = lines.next();
-    while (line && (line->text.starts_with("##") || line->text.starts_with("\"##"))) {
-        line = lines.next();
+/// A spreadsheet also quotes a line that holds a comma.
+bool is_vcf_declaration(std::string_view line) {
+    return line.starts_with("##") || line.starts_with("\"##");
+}
+
+bool is_vcf_column_line(std::string_view line) {
+    return line.substr(line.starts_with('#') ? 1 : 0).starts_with(vcf_site_columns);
+}
+
+bool is_phase_mark(char c) {
+    return c == '/' || c == '|';
+}
+
+/// Reads a genotype such as 0/1, 1|., 2 or, since VCF 4.4, |0|1. False if it is none.
+bool parse_call(std::string_view text, Call& call) {
+    const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+    if (text.size() == 3 && is_digit(text[0]) && is_phase_mark(text[1]) && is_digit(text[2])) {
+        call = {text[0] - '0', text[2] - '0'};
+        return true;
     }
-    if (!line || !line->text.starts_with("#CHROM\t")) {
+    call = {};
+    if (text.empty()) {
+        return true;
+    }
+    std::size_t at = is_phase_mark(text[0]) ? 1 : 0;
+    for (int copy = 0;; ++copy, ++at) {
+        const std::size_t start = at;
+        while (at < text.size() && !is_phase_mark(text[at])) {
+            ++at;
+        }
+        const std::string_view word = text.substr(start, at - start);
+        const auto number = word.size() < 9 ? parse_count(word) : std::nullopt;
+        if (!number && word != ".") {
+            return false;
+        }
+        const int allele = number ? static_cast<int>(*number) : Call::no_allele;
+        call.first = copy == 0 ? allele : call.first;
+        call.second = copy < 2 ? allele : call.second;
+        call.polyploid = call.polyploid || (copy >= 2 && number);
+        if (at == text.size()) {
+            return true;
+        }
+    }
+}
+
+bool ends_past(std::string_view info, std::string_view position) {
+    while (!info.empty()) {
+        if (const std::string_view entry = take_field(info, ';'); entry.starts_with("END=")) {
+            return entry.substr(4) != position;
+        }
+    }
+    return false;
+}
+
+/// Fills `variant` from a line of the right width. Returns why it cannot, or nothing.
+std::string parse_variant(std::string_view line, const std::vector<std::string>& people,
+                          Variant& variant) {
+    std::array<std::string_view, vcf_fixed_columns> fixed;
+    for (std::string_view& cell : fixed) {
+        cell = take_field(line, '\t');
+    }
+    auto [chromosome, position, name, reference, alternatives, quality, filter, info, keys] = fixed;
+    variant.chromosome = chromosome;
+    variant.position = position;
+    variant.name = name.empty() ? "." : name;
+    variant.alleles.assign(1, reference);
+    while (!alternatives.empty() && alternatives != ".") {
+        variant.alleles.push_back(take_field(alternatives, ','));
+    }
+    const bool plain = variant.alleles.size() == 2 && !variant.alleles[1].starts_with('<');
+    variant.spans_more = !plain && ends_past(info, position);
+    const int genotype = place_of_key(keys, "GT");
+    const int depth = place_of_key(keys, "DP");
+    variant.calls.resize(genotype < 0 ? 0 : people.size());
+    for (std::size_t person = 0; person < variant.calls.size(); ++person) {
+        const std::string_view cell = take_field(line, '\t');
+        Call& call = variant.calls[person];
+        if (const std::string_view text = sample_field(cell, genotype); !parse_call(text, call)) {
+            return fmt::format("{} has {}, which is no genotype such as 0/1",
+                               in_quotes(people[person]), in_quotes(text));
+        }
+        call.without_reads = depth >= 0 && sample_field(cell, depth) == "0";
+    }
+    return {};
+}
+
+/// Gives the table its samples, and returns the contigs that the header declares.
+std::vector<std::string> read_vcf_header(const Source& source, LineStream& lines, Contents& table) {
+    std::vector<std::string> contigs;
+    std::optional<Line> line = lines.next();
+    for (; line && is_vcf_declaration(line->text); line = lines.next()) {
+        constexpr std::string_view start = "##contig=<ID=";
+        if (const std::size_t at = line->text.find(start); at <= 1) {
+            const std::string_view rest = line->text.substr(at + start.size());
+            contigs.emplace_back(rest.substr(0, rest.find_first_of(",>")));
+        }
+    }
+    if (!line || !is_vcf_column_line(line->text)) {
         source.refuse(
             "the header must end with a line of #CHROM, POS, ... between tabs; the file "
             "may be cut short");
     }
-    std::string text = fmt::format(
-        "##fileformat=VCFv4.2\n##FORMAT=<ID=GT,Number=1,Type=String,Description=\"\">\n{}\n",
-        without_padding(line->text));
-    VcfHeader header(bcf_hdr_init("r"));
-    if (!header || bcf_hdr_parse(header.get(), text.data()) != 0) {
-        source.refuse(line->number,
-                      "this line must name the nine fixed columns, and then each sample once");
-    }
-    return header;
-}
-
-void read_vcf_records(Source& source, Contents& table) {
-    LineStream lines(source, table.notes);
-    const VcfHeader header = read_vcf_header(source, lines);
-    VariantTable variants(source, *header, table);
-    const VcfRecord record(bcf_init());
-    const std::ptrdiff_t width = 9 + std::ssize(table.row_labels);
-    std::string text;
-    while (const auto line = lines.next()) {
-        text = without_padding(line->text);
-        if (text.empty()) {
-            continue;
-        }
-        if (const auto cells = 1 + std::count(text.begin(), text.end(), '\t'); cells != width) {
+    std::string_view names = without_padding(line->text);
+    std::unordered_set<std::string_view> seen;
+    for (std::ptrdiff_t column = 1; !names.empty(); ++column) {
+        const std::string_view name = take_field(names, '\t');
+        const bool sample = column > vcf_fixed_columns;
+        if (sample ? name.empty() || !seen.insert(name).second
+                   : column == vcf_fixed_columns && name != "FORMAT") {
             source.refuse(line->number,
-                          fmt::format("this line has {} columns, and the header {}{}", cells, width,
-                                      cells < width ? "; the file may be cut short" : ""));
+                          "this line must name the nine fixed columns, and then each sample once");
         }
-        // htslib looks a few bytes past the end, and would reallocate a buffer without them.
-        const std::size_t length = text.size();
-        text.append(8, '\0');
-        kstring_t buffer{length, text.size(), text.data()};
-        const std::string problem = vcf_parse(&buffer, header.get(), record.get()) != 0
-                                        ? "this is no valid VCF record; check its genotypes"
-                                        : variants.add(*record);
-        if (!problem.empty()) {
-            source.refuse(line->number, problem);
+        if (sample) {
+            table.row_labels.emplace_back(name);
         }
     }
-    if (const auto last = lines.unended()) {
-        table.notes.push_back(source.note(
-            last->number, "the file stops without a line end, so it may have been cut short"));
-    }
-    variants.finish();
+    return contigs;
 }
-
-#endif
 
 }  // namespace
 
 bool is_vcf(const Source& source) {
-    return is_bcf(source) || head_text(source).starts_with("##fileformat=VCF");
+    const std::string head = head_text(source);
+    LineReader lines(head);
+    bool declares = stem_before(source.path(), ".vcf").has_value();
+    while (const auto line = lines.next()) {
+        if (line->text.starts_with("##fileformat=VCF") || is_vcf_column_line(line->text)) {
+            return true;
+        }
+        // The head may end anywhere in its last line.
+        if (!is_vcf_declaration(line->text) &&
+            (source.head().size() < Source::head_size || lines.next())) {
+            return false;
+        }
+        declares = declares || line->text.find("=<ID=") != std::string_view::npos;
+    }
+    return declares && lines.passed() > 1;
 }
 
 Contents read_vcf(Source& source) {
-#ifdef STRUCTPCA_HAS_HTSLIB
-    hts_set_log_level(HTS_LOG_OFF);
-    require_closing_block(source);
     Contents table;
-    if (is_bcf(source)) {
-        read_bcf_records(source, table);
-    } else {
-        read_vcf_records(source, table);
+    LineStream lines(source, table.notes);
+    const std::vector<std::string> contigs = read_vcf_header(source, lines, table);
+    VariantTable variants(source, table, "line");
+    for (const std::string& contig : contigs) {
+        variants.declare(contig);
     }
+    const std::ptrdiff_t width = vcf_fixed_columns + std::ssize(table.row_labels);
+    Variant variant;
+    std::string problem;  // Of the last record.
+    std::size_t last = 0;
+    bool too_short = false;
+    while (const auto line = lines.next()) {
+        const std::string_view text = without_padding(line->text);
+        if (text.empty()) {
+            continue;
+        }
+        last = line->number;
+        if (is_vcf_declaration(text) || is_vcf_column_line(text)) {
+            source.refuse(last, "a second header starts here; join VCF files with bcftools concat");
+        }
+        const auto cells = 1 + std::count(text.begin(), text.end(), '\t');
+        too_short = cells < width;
+        problem = cells == width
+                      ? parse_variant(text, table.row_labels, variant)
+                      : fmt::format("this line has {} columns, and the header {}", cells, width);
+        if (problem.empty()) {
+            variants.add(last, variant);
+        } else {
+            variants.pass_over(last, problem);
+        }
+    }
+    const auto unended = lines.unended();
+    if (too_short || (unended && !problem.empty())) {
+        source.refuse(last, problem + "; the file may be cut short");
+    }
+    // What is left of 0/1 looks like a haploid call.
+    if (unended &&
+        unended->text.find_first_of("/|:", unended->text.rfind('\t')) == std::string_view::npos) {
+        table.notes.push_back(source.note(
+            unended->number, "the file stops without a line end, so it may have been cut short"));
+    }
+    variants.finish();
     return table;
-#else
-    source.refuse(fmt::format(
-        "this is {}, and structpca was built without htslib; install libhts-dev and build again, "
-        "or convert the file with plink --{} FILE --make-bed",
-        is_bcf(source) ? "BCF" : "VCF", is_bcf(source) ? "bcf" : "vcf"));
-#endif
 }
 
 }  // namespace structpca
