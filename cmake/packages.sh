@@ -4,14 +4,14 @@
 program_packages=(
     g++ cmake ninja-build openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libeigen3-dev
     libboost-program-options-dev libopenblas-openmp-dev liblapacke-dev librandom123-dev
-    libspectra-dev libfmt-dev zlib1g-dev libhts-dev pybind11-dev python3-dev
-    python3 python3-h5py python3-h5netcdf python3-matplotlib python3-pandas python3-xarray
-    python3-scipy python3-sklearn
+    libspectra-dev libfmt-dev zlib1g-dev libhts-dev libzip-dev libexpat1-dev
+    pybind11-dev python3-dev python3 python3-h5py python3-h5netcdf python3-matplotlib python3-pandas
+    python3-xarray python3-scipy python3-sklearn
 )
 test_packages=(
     catch2 python3-pytest dataset-fashion-mnist plink1.9 iproute2 util-linux mount
     make git file dpkg-dev python3-build python3-pip python3-setuptools python3-wheel
-    python3-anndata
+    python3-anndata python3-openpyxl python3-xlsxwriter plink2
 )
 # Slurm is here because installing it starts system services, which a user's tests should not do.
 ci_packages=(

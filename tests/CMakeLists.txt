@@ -69,8 +69,10 @@ set_tests_properties(unit.io PROPERTIES FIXTURES_REQUIRED matrix_samples)
 set_property(TEST unit.io APPEND PROPERTY ENVIRONMENT
   "ASAN_OPTIONS=allocator_may_return_null=1:max_allocation_size_mb=64"
   "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/io/leaks.supp'")
+set(optional_readers "$<TARGET_PROPERTY:formats_objects,COMPILE_DEFINITIONS>")
 target_compile_definitions(test_io PRIVATE STRUCTPCA_MATRIX_SAMPLES="${samples}"
-  STRUCTPCA_READS_BCF=$<IN_LIST:STRUCTPCA_HAS_HTSLIB,$<TARGET_PROPERTY:formats_objects,COMPILE_DEFINITIONS>>)
+  STRUCTPCA_READS_BCF=$<IN_LIST:STRUCTPCA_HAS_HTSLIB,${optional_readers}>
+  STRUCTPCA_READS_XLSX=$<IN_LIST:STRUCTPCA_HAS_XLSX,${optional_readers}>)
 
 # Each pytest file is one test. conftest.py lists every skipped case, and CTest prints the list.
 set(skipped "${CMAKE_CURRENT_BINARY_DIR}/skipped.txt")

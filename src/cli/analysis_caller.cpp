@@ -13,8 +13,10 @@ std::string with_remedy(const Warning& warning, const std::vector<std::string>& 
                         const std::vector<std::string>& column_labels) {
     using enum MatrixCaveat;
     static const std::map<WarningKind, std::string_view> remedies{
-        {TableCaveat::unlike_scales, " If the columns have different units, add --scale; --drop-columns leaves out one that is no measurement."},
- {TableCaveat::not_alleles, "; if that marks a missing call, name it with --missing-code"},
+        {TableCaveat::unlike_scales,
+         " If the columns have different units, add --scale; --drop-columns leaves out one that is "
+         "no measurement."},
+        {TableCaveat::not_alleles, "; if that marks a missing call, name it with --missing-code"},
         {TableCaveat::not_converged, " Try --solver exact, or a lower --rank."},
         {TableCaveat::not_counts, " Give raw counts, or fit without --counts."},
         {wrong_noise, " (without --potential, their own law is used)"},

@@ -33,10 +33,20 @@ CompressedLayout compressed_layout(const Source& source, const Hdf5File& file,
         layout.indices = path + "/ir";
         layout.shape = {group.number_attribute("MATLAB_sparse"),
                         static_cast<double>(file.dataset(layout.starts).size() - 1)};
+    } else if (is_biom_matrix(file, path)) {
+        layout.by_rows = path == "/observation/matrix";
+        layout.shape = {static_cast<double>(file.dataset("/observation/ids").size()),
+                        static_cast<double>(file.dataset("/sample/ids").size())};
     } else if (file.has_dataset(path + "/shape") && file.dataset(path + "/shape").size() == 2) {
         layout.shape = open_readable(file, path + "/shape").read_all<double>();  // 10x Genomics.
     } else {
         const bool old = group.has_attribute("h5sparse_format");  // AnnData before 0.7.
+        if (!old && !group.has_attribute("encoding-type")) {
+            source.refuse(fmt::format(
+                "{} does not say whether it is stored by rows or by columns; write the matrix with "
+                "scipy.io.mmwrite",
+                path));
+        }
         const std::string order = group.text_attribute(old ? "h5sparse_format" : "encoding-type");
         if (!order.starts_with("csr") && !order.starts_with("csc")) {
             source.refuse(fmt::format("{} is stored as {}, and only csr and csc are read", path,

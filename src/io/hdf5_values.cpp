@@ -4,7 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <optional>
 
 #include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
@@ -14,12 +16,30 @@
 namespace structpca {
 namespace {
 
+/// What netCDF leaves in the holes of a variable that has no _FillValue. That of real numbers is no
+/// one's data. That of an integer type may be, unless the dataset was created to be filled with it.
+std::optional<double> default_netcdf_fill(const Hdf5Dataset& dataset) {
+    if (dataset.element() != Hdf5Element::integer) {
+        return 0x1.ep122;  // 9.97e36, in single and in double precision.
+    }
+    constexpr std::array fills{-32767.0, 65535.0, -2147483647.0, 4294967295.0, -0x1p63, 0x1p64};
+    const double fill = dataset.fill_value();
+    return std::count(fills.begin(), fills.end(), fill) > 0 ? std::optional(fill) : std::nullopt;
+}
+
 /// netCDF marks a missing entry by a chosen number, and may pack the others into integers.
 void apply_netcdf_attributes(const Hdf5Dataset& dataset, Eigen::MatrixXd& values) {
-    for (const char* name : {"_FillValue", "missing_value"}) {
-        if (dataset.has_attribute(name)) {
-            values =
-                (values.array() == dataset.number_attribute(name)).select(std::nan(""), values);
+    const auto mark_holes = [&](double code) {
+        std::replace(values.data(), values.data() + values.size(), code, std::nan(""));
+    };
+    if (dataset.has_attribute("_FillValue")) {
+        mark_holes(dataset.number_attribute("_FillValue"));
+    } else if (const auto fill = default_netcdf_fill(dataset)) {
+        mark_holes(*fill);
+    }
+    if (dataset.has_attribute("missing_value")) {
+        for (const double code : dataset.numbers_attribute("missing_value")) {
+            mark_holes(code);
         }
     }
     if (dataset.has_attribute("scale_factor")) {
@@ -130,6 +150,12 @@ std::string matrix_objection(const Hdf5Dataset& dataset, bool vector_too) {
 bool is_sparse_group(const Hdf5File& file, const std::string& path) {
     return file.has_dataset(path + "/data") &&
            (file.has_dataset(path + "/indptr") || file.has_dataset(path + "/jc"));
+}
+
+bool is_biom_matrix(const Hdf5File& file, const std::string& path) {
+    return (path == "/sample/matrix" || path == "/observation/matrix") &&
+           file.has_dataset("/sample/ids") && file.has_dataset("/observation/ids") &&
+           is_sparse_group(file, path);
 }
 
 Contents read_hdf5_values(const Source& source, const Hdf5File& file, const std::string& path,

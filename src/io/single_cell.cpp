@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "io/formats/room.hpp"
 #include "io/formats/sparse/ten_x.hpp"
 #include "io/hdf5_values.hpp"
 
@@ -36,16 +37,21 @@ class LabelReader {
             return list(frame, count, "index");  // Before AnnData 0.7.
         }
         const Hdf5Object group = file_.group(frame);
-        const std::string path =
-            frame + "/" +
-            (group.has_attribute("_index") ? group.text_attribute("_index") : "_index");
-        if (!file_.has_dataset(path + "/codes")) {
-            return list(file_.has_group(path) ? path + "/values" : path, count);
+        const std::string name =
+            group.has_attribute("_index") ? group.text_attribute("_index") : "_index";
+        const std::string path = frame + "/" + name;
+        const bool old = !file_.has_group(path);  // AnnData 0.7 keeps the categories apart.
+        const std::string categories = old ? frame + "/__categories/" + name : path + "/categories";
+        if (!file_.has_dataset(categories)) {
+            return list(old ? path : path + "/values", count);
         }
-        const std::string categories = path + "/categories";
-        const auto names = list(categories, std::min(count, file_.dataset(categories).size()));
+        // A filtered frame keeps the categories of the rows that it lost.
+        const Index kept = file_.dataset(categories).size();
+        require_room(source_.origin(), categories, sizeof(std::string) * static_cast<double>(kept));
+        const auto names = list(categories, kept);
         std::vector<std::string> labels;
-        for (const auto code : open_sized(path + "/codes", count).read_all<std::int64_t>()) {
+        for (const auto code :
+             open_sized(old ? path : path + "/codes", count).read_all<std::int64_t>()) {
             labels.push_back(code >= 0 && code < std::ssize(names) ? names[code] : "");
         }
         return labels;
@@ -120,11 +126,23 @@ Contents read_loom(const Source& source, const Hdf5File& file, const std::string
     return table;
 }
 
+Contents read_biom(const Source& source, const Hdf5File& file, const std::string& path) {
+    Contents table = read_hdf5_values(source, file, path, true);
+    const auto [samples, observations] = shape_of(table);
+    const LabelReader labels(source, file);
+    table.row_labels = labels.list("/sample/ids", samples);
+    table.column_labels = labels.list("/observation/ids", observations);
+    return table;
+}
+
 }  // namespace
 
 std::optional<std::string> main_matrix(const Source& source, const Hdf5File& file) {
     if (is_anndata(file)) {
         return "/X";
+    }
+    if (is_biom_matrix(file, "/sample/matrix")) {
+        return "/sample/matrix";
     }
     if (is_loom(file) && source.read_as(Purpose::samples)) {
         return "/matrix";
@@ -136,6 +154,9 @@ std::optional<Contents> read_single_cell(const Source& source, const Hdf5File& f
                                          const std::string& path) {
     if (is_anndata(file)) {
         return read_anndata(source, file, path);
+    }
+    if (is_biom_matrix(file, path)) {
+        return read_biom(source, file, path);
     }
     if (file.has_dataset(path + "/barcodes")) {
         return read_ten_x_group(source, file, path);

@@ -54,6 +54,29 @@ def ten_x_samples():
             beside={"lone/barcodes.tsv": barcodes})
     refused("other/notes.txt", "1 2\n", "without the matrix.mtx", location="other")
 
+    def beside(prefix, suffix=""):
+        return {prefix + name.replace(".", suffix + "."): text for name, text in lists.items()}
+
+    labelled = {"values": COUNTS, "rows": CELLS, "columns": UNIQUE_GENES, "facts": "sparse"}
+    for name, content, companions in [
+        ("solo/UniqueAndMult-EM.mtx", COUNTS.T, beside("solo/")),
+        ("GSM2_matrix_day1.mtx", COUNTS.T, beside("GSM2_", "_day1")),
+        ("GSM3_raw_counts.mtx", COUNTS.T, beside("GSM3_")),
+        ("by-cells/counts.mtx", COUNTS, beside("by-cells/")),
+    ]:
+        read(name, market(content), **labelled, notes=1, beside=companions)
+    read("only/counts.mtx", market(COUNTS.T), **labelled, notes=1, beside=beside("only/"),
+         location="only")
+    read("unfit/some.mtx", market(COUNTS[:3]), COUNTS[:3], notes=1, facts="sparse",
+         beside=beside("unfit/"))
+    peaks = "# id=run\n" + text_of(["chr1", 10 * i, 10 * i + 5] for i in range(4))
+    read("atac/matrix.mtx", market(COUNTS.T), COUNTS, CELLS,
+         [f"chr1:{10 * i}-{10 * i + 5}" for i in range(4)], facts="sparse", location="atac",
+         beside={"atac/barcodes.tsv": barcodes, "atac/peaks.bed": peaks})
+    read("repeats/matrix.mtx", market(COUNTS.T), COUNTS, CELLS, ["A", "A-2", "A-1", "A-3"],
+         facts="sparse",
+         beside={"repeats/barcodes.tsv": barcodes, "repeats/genes.tsv": "A\nA\nA-1\nA\n"})
+
 
 def hdf5(datasets, attributes=None, **options):
     def create(path):
@@ -107,6 +130,18 @@ def single_cell_samples():
     samples.read("csc.h5ad", content, **labelled)
     read("csc.h5ad", content, np.eye(5, 2), CELLS, dataset=":obsm/X_pca")
     read("dense.h5ad", hdf5({**frames, "X": COUNTS.astype("f4")}, indices), **labelled)
+    filtered = {**frames, "X": COUNTS, "obs/cell/codes": [6, 5, 4, 3, 2],
+                "obs/cell/categories": fixed(["gone", "lost", *CELLS[::-1]])}
+    read("filtered.h5ad", hdf5(filtered, indices), **labelled)
+    filtered["obs/__categories/cell"] = filtered.pop("obs/cell/categories")
+    filtered["obs/cell"] = filtered.pop("obs/cell/codes")
+    read("filtered-0.7.h5ad", hdf5(filtered, indices), **labelled)
+    biom = hdf5({**parts("sample/matrix", by_rows), "sample/ids": fixed(CELLS),
+                 **parts("observation/matrix", by_columns), "observation/ids": fixed(UNIQUE_GENES)})
+    for dataset in "", ":/sample/matrix", ":/observation/matrix":
+        read("table.biom", biom, **labelled, facts="sparse", dataset=dataset)
+    refused("json.biom", '{"id": null, "data": [[0, 0, 1.0]]}', "BIOM 1 table, in JSON; convert")
+    refused("unstated.h5", hdf5(parts("A", by_rows)), "by rows or by columns")
     refused("no-x.h5ad", hdf5(frames, indices), "the file has no /X; choose one of /obsm/X_pca")
     records = {name: np.array([(1.5, label) for label in labels], [("n", "f4"), ("index", "S8")])
                for name, labels in [("obs", CELLS), ("var", UNIQUE_GENES)]}
@@ -122,6 +157,17 @@ def single_cell_samples():
     samples.refused("zstd.h5", hdf5({"Y": COUNTS}, compression=32015, allow_unknown_filter=True),
                     "(32015), which this HDF5 lacks")
     samples.refused("contacts.cool", hdf5({"pixels/count": [1, 2]}), "a Cooler file")
+
+
+def netcdf_samples():
+    holed = spoilt(COUNTS.astype(float), 1, 2, np.nan)
+    for kind, fill in [("f4", 9.9692099683868690e36), ("f8", 9.9692099683868690e36),
+                       ("i2", -32767), ("u2", 65535), ("i4", -2147483647), ("i8", 2 - 2**63)]:
+        stored = spoilt(COUNTS.astype(kind), 1, 2, fill)
+        read(f"unwritten-{kind}.nc", hdf5({"Y": stored}, fillvalue=fill), holed)
+    stored = spoilt(COUNTS, 1, 2, 65535)
+    read("saturated.h5", hdf5({"Y": stored}), stored)
+    read("codes.nc", hdf5({"Y": stored}, {"Y": {"missing_value": [-1, 65535]}}), holed)
 
 
 def gap_samples():
@@ -190,5 +236,6 @@ def write_all():
     market_samples()
     ten_x_samples()
     single_cell_samples()
+    netcdf_samples()
     gap_samples()
     word_samples()

@@ -3,6 +3,9 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#if STRUCTPCA_READS_XLSX
+#include <zip.h>
+#endif
 
 #include <algorithm>
 #include <cstdlib>
@@ -118,6 +121,11 @@ std::vector<MatrixSample> matrix_samples() {
             if (stem_before(sample.location, ".bcf")) {
                 sample.refusal = "built without htslib";
             }
+        }
+    }
+    for (MatrixSample& sample : samples) {
+        if (STRUCTPCA_READS_XLSX == 0 && sample.files[0].ends_with(".xlsx")) {
+            sample.refusal = "built without libzip";
         }
     }
     return samples;
@@ -262,6 +270,11 @@ std::string mutated(std::string bytes, std::mt19937_64& random) {
     return bytes;
 }
 
+int mutation_rounds() {
+    const char* asked = std::getenv("STRUCTPCA_MUTATIONS");
+    return asked != nullptr ? std::stoi(asked) : 100;
+}
+
 }  // namespace
 
 TEST_CASE("Each sample is read exactly, or refused with its cause and place") {
@@ -288,8 +301,7 @@ TEST_CASE("Each sample is read exactly, or refused with its cause and place") {
 }
 
 TEST_CASE("A mutated sample is refused or gives a sound table") {
-    const char* asked = std::getenv("STRUCTPCA_MUTATIONS");
-    const int rounds = asked != nullptr ? std::stoi(asked) : 100;
+    const int rounds = mutation_rounds();
     int tables = 0;
     int refusals = 0;
     for (const MatrixSample& sample : matrix_samples()) {
@@ -316,6 +328,48 @@ TEST_CASE("A mutated sample is refused or gives a sound table") {
     CHECK(tables > refusals / 20);
     CHECK(refusals > tables / 20);
 }
+
+#if STRUCTPCA_READS_XLSX
+TEST_CASE("A workbook whose XML is mutated inside a sound archive is refused or sound") {
+    constexpr std::array parts{"_rels/.rels",          "xl/_rels/workbook.xml.rels",
+                               "xl/workbook.xml",      "xl/styles.xml",
+                               "xl/sharedStrings.xml", "xl/worksheets/sheet1.xml"};
+    int tables = 0;
+    int refusals = 0;
+    for (const MatrixSample& sample : matrix_samples()) {
+        if (!sample.refusal.empty() || !sample.location.ends_with(".xlsx")) {
+            continue;
+        }
+        const SampleCopy copy(sample);
+        std::seed_seq seed(sample.location.begin(), sample.location.end());
+        std::mt19937_64 random(seed);
+        for (int round = 0; round < mutation_rounds(); ++round) {
+            copy.write(sample.location, sample_bytes(sample.location));
+            zip_t* archive =
+                zip_open((sample_folder / "scratch" / sample.location).c_str(), 0, nullptr);
+            REQUIRE(archive != nullptr);
+            const char* part = round % 2 == 0 ? parts.back() : parts[random() % parts.size()];
+            std::string xml(1U << 16, '\0');
+            if (zip_file_t* file = zip_fopen(archive, part, 0)) {
+                xml.resize(zip_fread(file, xml.data(), xml.size()));
+                zip_fclose(file);
+            }
+            // Most changes to the markup stop at Expat. Those to a value reach our own code.
+            const std::size_t mark = xml.find_first_of("\">", random() % xml.size());
+            const std::size_t start = mark == std::string::npos ? 0 : mark + 1;
+            const std::size_t length = xml.find_first_of("\"<", start) - start;
+            xml.replace(start, length, mutated(xml.substr(start, length), random));
+            zip_source_t* bytes = zip_source_buffer(archive, xml.data(), xml.size(), 0);
+            REQUIRE(zip_file_add(archive, part, bytes, ZIP_FL_OVERWRITE) >= 0);
+            REQUIRE(zip_close(archive) == 0);
+            CAPTURE(sample.location, part, round);
+            ++(copy.read() ? tables : refusals);
+        }
+    }
+    CHECK(tables > refusals / 20);
+    CHECK(refusals > tables / 20);
+}
+#endif
 
 TEST_CASE("A file that states its size is never read silently when cut short") {
     const std::set<std::string> chosen{"v1.npy",       "savetxt.txt.gz", "general-sparse.mtx",

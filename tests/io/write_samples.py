@@ -6,6 +6,7 @@ import gzip
 import shutil
 import struct
 
+import container_samples
 import genotype_samples
 import h5py
 import numpy as np
@@ -242,3 +243,4 @@ genotype_samples.write_all()
 table_samples.write_all()
 text_samples.write_all()
 pair_samples.write_all()
+container_samples.write_all()

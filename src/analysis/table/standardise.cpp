@@ -70,10 +70,11 @@ void require_alleles(const TableOperator& table) {
     const TableOperator marker = table.with(with_columns(table.values(), {column}));
     Index row = 0;
     marker.sums(Side::row, Entries::no_alleles).maxCoeff(&row);
-    throw Refusal(TableCaveat::not_alleles,
-                  fmt::format("row {}, column {} is {:.7g}, and no allele counts lie outside 0 to 2",
-                              row + 1, table.values().columns[column] + 1,
-                              marker.sums(Side::row, Entries::values)[row]));
+    throw Refusal(
+        TableCaveat::not_alleles,
+        fmt::format("row {}, column {} is {:.7g}, and no allele counts lie outside 0 to 2", row + 1,
+                    table.values().columns[column] + 1,
+                    marker.sums(Side::row, Entries::values)[row]));
 }
 
 Vector take_as_counts(TableOperator& table, bool logarithms, double whole) {

@@ -40,7 +40,8 @@ MatrixFindings analyse_file(const EstimateRequest& request, Contents contents) {
     options.progress = shown_on(bar);
     options.reserve = [](auto... need) { require_memory(need...); };
     try {
-        MatrixFindings findings = analyse_matrix(as_matrix_input(std::move(contents), request.input), options);
+        MatrixFindings findings =
+            analyse_matrix(as_matrix_input(std::move(contents), request.input), options);
         std::ranges::transform(findings.doubts, findings.warnings.begin(),
                                [](const Warning& doubt) { return with_remedy(doubt); });
         return findings;

@@ -69,10 +69,9 @@ std::string test_text(const EstimateRequest& request, const MatrixFindings& find
 
 void report_spike(const EstimateRequest& request, const MatrixFindings& findings) {
     const BlindEstimate& estimate = findings.estimate;
-    print_fact(
-        "spike",
-        fmt::format("{} at eigenvalue {:.6g}{}", request.options.rank ? "taken" : "detected",
-                    spike_eigenvalue(findings, 0), test_text(request, findings)));
+    print_fact("spike",
+               fmt::format("{} at eigenvalue {:.6g}{}", request.options.rank ? "taken" : "detected",
+                           spike_eigenvalue(findings, 0), test_text(request, findings)));
     if (!std::isnan(estimate.spectrum.snr)) {
         print_fact("snr", fmt::format("{:.4g}", estimate.spectrum.snr));
     }
@@ -95,39 +94,38 @@ void report_spike(const EstimateRequest& request, const MatrixFindings& findings
 void report_quality(const EstimateRequest& request, const MatrixFindings& findings, Method method) {
     const BlindEstimate& estimate = findings.estimate;
     print_fact("estimator", method == Method::blind
-                                   ? fmt::format("blind (OAMP, {} iterations)", estimate.iterations)
-                                   : std::string(method_info(method).name));
+                                ? fmt::format("blind (OAMP, {} iterations)", estimate.iterations)
+                                : std::string(method_info(method).name));
     if (findings.predicted_mses.array().isNaN().all()) {
         print_fact("predicted MSE", "none");
         return;
     }
     if (findings.spikes == 1) {
         print_fact("predicted MSE",
-                      fmt::format("{:.3g} (PCA: {:.3g}; guessing zero: 0.5)",
-                                  findings.predicted_mse, findings.pca_predicted_mse));
+                   fmt::format("{:.3g} (PCA: {:.3g}; guessing zero: 0.5)", findings.predicted_mse,
+                               findings.pca_predicted_mse));
     }
     if (findings.model == MatrixModel::additive && !findings.bottom &&
         findings.eigenvalues.minCoeff() > -1e-4 * estimate.spectrum.noise_sd &&
         request.options.model) {
         print_fact("note",
-                      "no eigenvalue is negative: for a sample covariance, the predicted errors "
-                      "can be far too low");
+                   "no eigenvalue is negative: for a sample covariance, the predicted errors "
+                   "can be far too low");
     }
 }
 
 }  // namespace
 
-void report_findings(const EstimateRequest& request, const std::string& reading, const MatrixFindings& findings) {
+void report_findings(const EstimateRequest& request, const std::string& reading,
+                     const MatrixFindings& findings) {
     const BlindEstimate& estimate = findings.estimate;
-    print_fact("matrix",
-                  fmt::format("{0}, {1} x {1}", request.input, findings.estimates.rows()));
+    print_fact("matrix", fmt::format("{0}, {1} x {1}", request.input, findings.estimates.rows()));
     fmt::print("{}", reading);
-    print_fact(
-        "model",
-        fmt::format("{}, because {}",
-                    matrix_model_names()[static_cast<std::size_t>(findings.model)],
-                    request.options.model ? "--model says so"
-                                          : findings.model_reason + " (--model overrules this)"));
+    print_fact("model", fmt::format("{}, because {}",
+                                    matrix_model_names()[static_cast<std::size_t>(findings.model)],
+                                    request.options.model
+                                        ? "--model says so"
+                                        : findings.model_reason + " (--model overrules this)"));
     if (findings.solver == Solver::krylov) {
         print_fact("solver", "krylov (--solver overrules this)");
     }
@@ -141,17 +139,16 @@ void report_findings(const EstimateRequest& request, const std::string& reading,
     }
     if (findings.diagonal_shift != 0) {
         print_fact("diagonal", fmt::format("taken to be {:.3g} {} than a covariance's",
-                                              std::abs(findings.diagonal_shift),
-                                              findings.diagonal_shift > 0 ? "more" : "less"));
+                                           std::abs(findings.diagonal_shift),
+                                           findings.diagonal_shift > 0 ? "more" : "less"));
     }
     if (findings.entry_offset != 0) {
         print_fact("offset",
-                      fmt::format("{:.6g} subtracted from every entry", findings.entry_offset));
+                   fmt::format("{:.6g} subtracted from every entry", findings.entry_offset));
     }
     if (findings.model != MatrixModel::graph) {
-        print_fact("noise",
-                      fmt::format("eigenvalues of mean {:.4g} and standard deviation {:.4g}",
-                                  findings.noise_mean, estimate.spectrum.noise_sd));
+        print_fact("noise", fmt::format("eigenvalues of mean {:.4g} and standard deviation {:.4g}",
+                                        findings.noise_mean, estimate.spectrum.noise_sd));
     }
     if (request.options.learned_degree) {
         print_fact("potential", "V'(y) = " + polynomial_text(findings.slope));
@@ -168,7 +165,7 @@ void report_findings(const EstimateRequest& request, const std::string& reading,
         report_quality(request, findings, *findings.method);
     } else {
         print_fact("spike", fmt::format("nothing detected{}; the estimate is all zeros",
-                                           test_text(request, findings)));
+                                        test_text(request, findings)));
     }
     std::fflush(stdout);
     for (const std::string& warning : findings.warnings) {

@@ -22,6 +22,7 @@ struct EstimateRequest {
 std::optional<EstimateRequest> read_estimate_request(const Arguments& arguments);
 
 /// Prints the findings, with the warnings on stderr. `reading` is what was `understood`.
-void report_findings(const EstimateRequest& request, const std::string& reading, const MatrixFindings& findings);
+void report_findings(const EstimateRequest& request, const std::string& reading,
+                     const MatrixFindings& findings);
 
 }  // namespace structpca

@@ -154,7 +154,7 @@ void plan_pca(PcaRun& run) {
                 whole.bytes,
                 greatest_in_team(options.team, run.share.held_bytes),
                 work_bytes(options.solver),
- understood(run.table)};
+                understood(run.table)};
 }
 
 TablePca fit_table_file(const PcaRun& run) {

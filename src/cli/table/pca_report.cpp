@@ -62,17 +62,17 @@ std::string reliability_text(double reliability) {
 
 void print_table_held(const std::string& input, const Team& team, const PcaPlan& plan) {
     print_fact("table", fmt::format("{}, {} x {}", input, counted(plan.shape.row, "row"),
-                                          counted(plan.shape.column, "column")));
+                                    counted(plan.shape.column, "column")));
     fmt::print("{}", plan.understood);
     if (plan.divided) {
         print_fact("divided",
-                         fmt::format("by {} among {} ranks",
-                                     *plan.divided == Side::row ? "rows" : "columns", team.size));
+                   fmt::format("by {} among {} ranks",
+                               *plan.divided == Side::row ? "rows" : "columns", team.size));
     }
     if (plan.streamed) {
         print_fact("streamed",
-                         fmt::format("its {} do not fit in memory, so each pass reads the file",
-                                     bytes_text(plan.table_bytes)));
+                   fmt::format("its {} do not fit in memory, so each pass reads the file",
+                               bytes_text(plan.table_bytes)));
     }
 }
 
@@ -82,11 +82,10 @@ void report_pca_plan(const std::string& input, const TablePcaOptions& options,
                      const PcaPlan& plan) {
     print_table_held(input, options.team, plan);
     print_fact("solver", options.solver == Solver::krylov ? "krylov" : "exact");
-    print_fact(
-        "memory",
-        fmt::format("{} for each rank: {} for the work, and {} of the table's {}",
-                    bytes_text(plan.work_bytes + plan.held_bytes), bytes_text(plan.work_bytes),
-                    bytes_text(plan.held_bytes), bytes_text(plan.table_bytes)));
+    print_fact("memory", fmt::format("{} for each rank: {} for the work, and {} of the table's {}",
+                                     bytes_text(plan.work_bytes + plan.held_bytes),
+                                     bytes_text(plan.work_bytes), bytes_text(plan.held_bytes),
+                                     bytes_text(plan.table_bytes)));
 }
 
 void report_table_pca(const std::string& input, const TablePcaOptions& options, const PcaPlan& plan,
@@ -99,7 +98,7 @@ void report_table_pca(const std::string& input, const TablePcaOptions& options, 
     }
     print_fact("gain", gain_text(findings));
     print_fact("scores",
-                     "denoised for groups and covariates; unshrunk for a question about one row");
+               "denoised for groups and covariates; unshrunk for a question about one row");
     constexpr std::string_view row = "{:>9}{:>20}{:>13}{:>19}\n";
     fmt::print("\n");
     fmt::print(row, "component", "variance explained", "reliability", "PCA's reliability");

@@ -6,6 +6,7 @@
 
 #include "analysis/table/stored_table.hpp"
 #include "cli/analysis_caller.hpp"
+#include "cli/reading.hpp"
 #include "cli/table/table_files.hpp"
 #include "cli/table/table_share.hpp"
 #include "records/fit_file.hpp"
@@ -104,7 +105,7 @@ ExitStatus project_command(const Arguments& arguments) {
 
     store_placed_rows(output, kind, input, table, fit, placed, notes);
     const Index known = rows - std::count(placed.fitted_row.begin(), placed.fitted_row.end(), -1);
-    fmt::print("placed {} on {}{}\n", counted(rows, "row"),
+    fmt::print("{}placed {} on {}{}\n", understood(table), counted(rows, "row"),
                counted(placed.scores.cols(), "component"),
                known > 0 ? fmt::format("; the {} from the fit keep their scores", known) : "");
     std::fflush(stdout);

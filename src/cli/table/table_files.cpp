@@ -70,15 +70,16 @@ void transpose_table(Contents& table, const std::string& location) {
 }  // namespace
 
 std::vector<Option> table_file_options() {
-    std::vector<Option> options{{"output,o", "FILE",
-             "where to write: HDF5; the scores alone if the name ends in .csv or .tsv; PLINK's "
-             "files if it ends in .eigenvec"},
-            {"overwrite", "", "replace that file if it exists"},
-            {"scores", "KIND",
-             "which scores a table or PLINK's files get: denoised (default), unshrunk or pca"},
-            {"transpose", "", "the table's samples are its columns"},
-            {"all-chromosomes", "", "keep the markers on X, Y and MT"},
-            {"autosomes", "N", "chromosomes 1 to N are autosomes; higher numbers are X, Y and MT"}};
+    std::vector<Option> options{
+        {"output,o", "FILE",
+         "where to write: HDF5; the scores alone if the name ends in .csv or .tsv; PLINK's "
+         "files if it ends in .eigenvec"},
+        {"overwrite", "", "replace that file if it exists"},
+        {"scores", "KIND",
+         "which scores a table or PLINK's files get: denoised (default), unshrunk or pca"},
+        {"transpose", "", "the table's samples are its columns"},
+        {"all-chromosomes", "", "keep the markers on X, Y and MT"},
+        {"autosomes", "N", "chromosomes 1 to N are autosomes; higher numbers are X, Y and MT"}};
     std::ranges::copy(reading_options(), std::back_inserter(options));
     return options;
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include "io/formats/pairs/pairs.hpp"
@@ -18,10 +19,16 @@ std::string matrix_in_folder(const std::string& folder) {
     for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
         const std::string path = entry.path();
         // macOS leaves a hidden twin of each file in an archive.
-        if (stem_before(path, "matrix.mtx") && !entry.path().filename().string().starts_with('.') &&
+        if (stem_before(path, ".mtx") && !entry.path().filename().string().starts_with('.') &&
             !(path.ends_with(".gz") && exists(entry.path().parent_path() / entry.path().stem()))) {
             found.push_back(path);
         }
+    }
+    const auto other_name = [](const std::string& path) {
+        return !stem_before(path, "matrix.mtx");
+    };
+    if (!std::all_of(found.begin(), found.end(), other_name)) {
+        std::erase_if(found, other_name);
     }
     if (found.empty()) {
         throw InputError(folder +
@@ -49,7 +56,10 @@ void add_companions(const std::string& path, std::vector<std::string>& files) {
     };
     files.push_back(path);
     add_set(".bed", {".bim", ".fam"});
-    add_set("matrix.mtx", {"barcodes.tsv", "features.tsv", "genes.tsv"});
+    for (const CellLists& lists : cell_list_names(path)) {
+        add(lists.cells);
+        add(lists.features);
+    }
     add_set(".grm.bin", {".grm.N.bin"});
     if (const auto kinship = kinship_file(path)) {
         add(kinship->people);
@@ -85,6 +95,38 @@ std::string require_companion(const Source& source, const std::string& path,
     return *found;
 }
 
+std::vector<CellLists> cell_list_names(const std::string& path) {
+    std::vector<CellLists> names;
+    const auto stem = stem_before(path, ".mtx");
+    if (!stem) {
+        return names;
+    }
+    const auto add = [&](const std::string& before, const std::string& after) {
+        const auto named = [&](const char* word, const char* ending) {
+            return fmt::format("{}{}{}{}", before, word, after, ending);
+        };
+        const std::array features{named("features", ".tsv"), named("genes", ".tsv"),
+                                  named("peaks", ".bed")};
+        const auto found = std::find_if(features.begin(), features.end(), find_companion);
+        names.push_back(
+            {named("barcodes", ".tsv"), found == features.end() ? features[0] : *found});
+    };
+    const std::size_t start = stem->rfind('/') + 1;
+    if (const std::size_t word = stem->rfind("matrix");
+        word != std::string::npos && word >= start) {
+        add(stem->substr(0, word), stem->substr(word + std::string_view("matrix").size()));
+    }
+    add(*stem + "_", "");
+    add(*stem + ".", "");
+    for (std::size_t end = stem->size(); end > start; --end) {
+        if (std::string_view("_.-").find((*stem)[end - 1]) != std::string_view::npos) {
+            add(stem->substr(0, end), "");
+        }
+    }
+    add(stem->substr(0, start), "");
+    return names;
+}
+
 std::string main_file(const std::string& location) {
     std::error_code ignored;
     if (std::filesystem::is_directory(location, ignored)) {
@@ -96,7 +138,7 @@ std::string main_file(const std::string& location) {
         }
     }
     if (!std::filesystem::exists(location, ignored)) {
-        for (const char* ending : {".bed", ".grm.bin"}) {
+        for (const char* ending : {".bed", ".grm.bin", ".pgen"}) {
             if (const auto found = find_companion(location + ending)) {
                 return *found;
             }

@@ -22,6 +22,15 @@ std::optional<std::string> find_companion(const std::string& path);
 std::string require_companion(const Source& source, const std::string& path,
                               std::string_view content);
 
+/// Where the lists of a Matrix Market file of cells would stand.
+struct CellLists {
+    std::string cells;
+    std::string features;  ///< The first that exists of features.tsv, genes.tsv and peaks.bed.
+};
+
+/// Each way to name them, the closest to the file's own name first. None unless that ends in .mtx.
+std::vector<CellLists> cell_list_names(const std::string& path);
+
 /// The file of numbers that a user means by a 10x folder, a .bim or .fam file, or the prefix that
 /// PLINK and GCTA take. Any other location is returned as it is.
 std::string main_file(const std::string& location);

@@ -23,9 +23,10 @@ constexpr std::string_view graph_remedy =
     "write its edges with networkx.write_edgelist, or igraph's write_graph as ncol";
 
 constexpr auto foreign_formats = std::to_array<ForeignFormat>({
-    {0, "PK\x03\x04", "a zip archive (as .npz, .xlsx and .ods are)",
+    {0, "PK\x03\x04", "a zip archive (as .npz and .ods are)",
      "unzip it, or save the matrix as .npy or CSV, or with scipy.io.mmwrite if it is sparse"},
-    {0, "\xD0\xCF\x11\xE0", "an Excel workbook", "save the sheet as CSV"},
+    {0, "\xD0\xCF\x11\xE0", "an Excel workbook in the old format (.xls), or with a password",
+     "save it as .xlsx without a password, or as CSV"},
     {0, "MATLAB 5.0", "a MATLAB 5 file, as MATLAB writes by default",
      "write it with save(..., '-v7.3'), or read it with scipy.io.loadmat and write the matrix with "
      "numpy.save"},
@@ -60,6 +61,7 @@ constexpr auto foreign_endings = std::to_array<ForeignFormat>({
     {0, ".tped", "PLINK's transposed pedigree", "convert it with plink --tfile PREFIX --make-bed"},
     {0, ".bim", "PLINK's list of markers", "name the .bed file that goes with it"},
     {0, ".fam", "PLINK's list of people", "name the .bed file that goes with it"},
+    {0, ".pvar", "PLINK 2's list of markers", "name the .pgen file that goes with it"},
     {0, ".graphml", "a graph in GraphML", graph_remedy},
     {0, ".gexf", "a graph in GEXF", graph_remedy},
     {0, ".gml", "a graph in GML", graph_remedy},
@@ -70,6 +72,10 @@ constexpr ForeignFormat people_format{0, ".id", "the list of people of a kinship
                                       "name the matrix beside it"};
 constexpr ForeignFormat piece_format{0, "", "one piece of a matrix from PLINK's --parallel",
                                      "join the pieces in order with cat"};
+
+constexpr ForeignFormat json_biom_format{
+    0, "Biological Observation Matrix", "a BIOM 1 table, in JSON",
+    "convert it with biom convert -i OLD.biom -o NEW.biom --to-hdf5"};
 
 /// As in x.rel.2 or x.dist.bin.1.gz.
 bool names_a_piece(const std::string& path) {
@@ -91,6 +97,11 @@ const ForeignFormat* find_foreign_format(const Source& source) {
         if (stem_before(source.path(), format.signature)) {
             return &format;
         }
+    }
+    if (head.starts_with('{') &&
+        (stem_before(source.path(), ".biom") ||
+         head.find(json_biom_format.signature) != std::string_view::npos)) {
+        return &json_biom_format;
     }
     if (lower_ascii(head.substr(0, 16)).starts_with(pajek_format.signature)) {
         return &pajek_format;

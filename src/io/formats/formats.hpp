@@ -17,7 +17,7 @@ bool is_idx(const Source& source);
 Contents read_idx(Source& source);
 
 bool is_matrix_market(const Source& source);
-Contents read_matrix_market(Source& source, bool transposed);  ///< Always sparse if transposed.
+Contents read_matrix_market(Source& source);
 
 bool is_plink_bed(const Source& source);
 Contents read_plink_bed(Source& source);
@@ -39,6 +39,9 @@ Contents read_binary_kinship(Source& source);
 
 bool is_pair_list(const Source& source);
 Contents read_pair_list(Source& source);
+
+bool is_workbook(const Source& source);
+Contents read_workbook(Source& source);
 
 /// Formats that users have and we do not read. The reader refuses them, and says how to convert.
 bool is_foreign(const Source& source);

@@ -20,10 +20,10 @@ namespace {
 /// The first format that recognises a file reads it.
 constexpr std::array matrix_formats{
     MatrixFormat{is_npy, read_npy},
+    MatrixFormat{is_workbook, read_workbook},
     MatrixFormat{is_foreign, refuse_foreign},
     MatrixFormat{is_ten_x, read_ten_x},
-    MatrixFormat{is_matrix_market,
-                 [](Source& source) { return read_matrix_market(source, false); }},
+    MatrixFormat{is_matrix_market, read_matrix_market},
     MatrixFormat{is_binary_kinship, read_binary_kinship},
     MatrixFormat{is_cifar, read_cifar},
     MatrixFormat{is_plink_bed, read_plink_bed},

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
 
+#include "io/formats/containers/input_file.hpp"
 #include "io/formats/room.hpp"
 #include "support/input_error.hpp"
 #include "support/text.hpp"
@@ -35,17 +34,13 @@ Source::Source(const std::string& location, const Request& request)
     if (std::filesystem::is_directory(path_, ignored)) {
         refuse("this is a folder; name a file");
     }
-    file_.reset(gzopen(path_.c_str(), "rb"));
-    if (!file_) {
-        refuse(fmt::format("cannot open the file: {}", std::strerror(errno)));
-    }
-    gzbuffer(file_.get(), 1U << 16);
-    gzipped_ = gzdirect(file_.get()) == 0;
+    file_ = std::make_shared<InputFile>(path_, origin());
+    gzipped_ = file_->gzipped();
     if (!gzipped_ && std::filesystem::is_regular_file(path_, ignored)) {
         size_ = std::filesystem::file_size(path_);
     }
     head_.resize(head_size);
-    head_.resize(read_file(head_.data(), head_.size()));
+    head_.resize(file_->read(head_.data(), head_.size()));
     if (head_.empty()) {
         refuse("the file is empty");
     }
@@ -58,23 +53,9 @@ std::optional<std::uint64_t> Source::remaining() const {
     return *size_ - std::min(position_, *size_);
 }
 
-std::size_t Source::read_file(char* buffer, std::size_t count) {
-    const std::size_t got = gzfread(buffer, 1, count, file_.get());
-    int status = Z_OK;
-    gzerror(file_.get(), &status);
-    if (status == Z_ERRNO) {
-        refuse(fmt::format("cannot read the file: {}", std::strerror(errno)));
-    }
-    if (status != Z_OK) {
-        refuse(fmt::format("the gzip data is {} after {} bytes of content",
-                           status == Z_BUF_ERROR ? "cut short" : "damaged", gztell(file_.get())));
-    }
-    return got;
-}
-
 std::size_t Source::read(char* buffer, std::size_t count) {
     std::size_t got = position_ < head_.size() ? head_.copy(buffer, count, position_) : 0;
-    got += read_file(buffer + got, count - got);
+    got += file_->read(buffer + got, count - got);
     position_ += got;
     return got;
 }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <zlib.h>
-
 #include <Eigen/Core>
 #include <cstdint>
 #include <memory>
@@ -12,6 +10,8 @@
 #include "io/formats/request.hpp"
 
 namespace structpca {
+
+class InputFile;
 
 /// A location less the dataset that it may name, as `file.h5:/Y` does.
 std::string file_of_location(const std::string& location);
@@ -66,12 +66,10 @@ class Source {
     std::string note(std::size_t line, std::string_view remark) const;
 
   private:
-    std::size_t read_file(char* buffer, std::size_t count);
-
     std::string path_;
     std::string dataset_;
     Request request_;
-    std::unique_ptr<gzFile_s, decltype(&gzclose)> file_{nullptr, gzclose};
+    std::shared_ptr<InputFile> file_;
     bool gzipped_ = false;
     std::optional<std::uint64_t> size_;
     std::string head_;

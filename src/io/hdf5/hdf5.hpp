@@ -70,6 +70,9 @@ class Hdf5Dataset : public Hdf5Object {
     std::int64_t size() const { return size_; }
     Hdf5Element element() const;
 
+    /// What an entry holds until it is written.
+    double fill_value() const;
+
     template <class T>
     void read(std::span<T> values, std::int64_t first = 0) const;
 

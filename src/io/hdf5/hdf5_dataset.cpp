@@ -74,6 +74,17 @@ Hdf5Element Hdf5Dataset::element() const {
     return kind == H5T_INTEGER || kind == H5T_ENUM ? Hdf5Element::integer : Hdf5Element::other;
 }
 
+double Hdf5Dataset::fill_value() const {
+    const Hdf5Handle creation = own(H5Dget_create_plist(handle_.id()), "read", name_);
+    H5D_fill_value_t state = H5D_FILL_VALUE_UNDEFINED;
+    check(H5Pfill_value_defined(creation.id(), &state), "read", name_);
+    double fill = 0;
+    if (state == H5D_FILL_VALUE_USER_DEFINED) {
+        check(H5Pget_fill_value(creation.id(), H5T_NATIVE_DOUBLE, &fill), "read", name_);
+    }
+    return fill;
+}
+
 Hdf5Handle Hdf5Dataset::select(std::int64_t first, std::int64_t count) const {
     if (first < 0 || count > size_ - first) {
         throw Hdf5Error(fmt::format("{} has {} entries, too few for {} from entry {} on", name_,

@@ -83,11 +83,11 @@ inline constexpr double greatest_logarithm = 25;
 
 /// For the kinds of entry that are 0 or 1.
 inline bool is_marked(Entries entries, double value) {
-    return entries == Entries::missing    ? std::isnan(value)
-           : entries == Entries::negative ? value < 0
+    return entries == Entries::missing      ? std::isnan(value)
+           : entries == Entries::negative   ? value < 0
            : entries == Entries::no_alleles ? value < 0 || value > 2
-           : entries == Entries::large    ? value > greatest_logarithm
-                                          : std::floor(value) < value;
+           : entries == Entries::large      ? value > greatest_logarithm
+                                            : std::floor(value) < value;
 }
 
 }  // namespace structpca

@@ -43,7 +43,8 @@ std::vector<std::size_t> matching_columns(const std::vector<std::string>& names,
         const auto last = dash + 1 == item.size()
                               ? count - 1
                               : place_of_column(names, count, item.substr(dash + 1));
-        if (first && last && collect(*last + 1, [&](std::size_t place) { return place >= *first; })) {
+        if (first && last &&
+            collect(*last + 1, [&](std::size_t place) { return place >= *first; })) {
             return places;
         }
     }
@@ -62,12 +63,12 @@ std::vector<bool> chosen_columns(const Source& source, const std::vector<std::st
         for (const std::string& item : items) {
             const std::vector<std::size_t> places = matching_columns(names, count, item);
             if (places.empty()) {
-                source.refuse(fmt::format(
-                    "{} has {}, which matches none of the file's {} columns; {}", option,
-                    in_quotes(item), count,
-                    names.empty() || names.back().empty()
-                        ? "they have no names, so give numbers"
-                        : "the last is " + in_quotes(names.back())));
+                source.refuse(
+                    fmt::format("{} has {}, which matches none of the file's {} columns; {}",
+                                option, in_quotes(item), count,
+                                names.empty() || names.back().empty()
+                                    ? "they have no names, so give numbers"
+                                    : "the last is " + in_quotes(names.back())));
             }
             for (const std::size_t place : places) {
                 chosen[place] = stays;

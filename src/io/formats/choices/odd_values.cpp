@@ -62,8 +62,9 @@ void doubt_extremes(const Source& source, const Matrix& values, TableFacts& tabl
             continue;
         }
         const auto [low, high] = range_without(code);
-        const bool odd = code == -1 ? low == 0 && (entries == entries.round() || entries.isNaN()).all()
-                                    : low < high && std::max(low - code, code - high) > high - low;
+        const bool odd = code == -1
+                             ? low == 0 && (entries == entries.round() || entries.isNaN()).all()
+                             : low < high && std::max(low - code, code - high) > high - low;
         if (odd) {
             table.notes.push_back(source.note(fmt::format(
                 "{0} stands in {1}, and all other values lie from {2} to {3}; if it marks a "
@@ -86,9 +87,9 @@ bool first_column_stands_out(const Matrix& values) {
 
 void settle_missing_codes(const Source& source, Contents& table) {
     const std::vector<std::string>& codes = source.request().missing_codes;
-    if (const auto* dense = std::get_if<Matrix>(&table.values);
-        codes.empty() && dense != nullptr && dense->size() >= 50 &&
-        source.read_as(Purpose::samples)) {
+    if (const auto* dense = std::get_if<Matrix>(&table.values); codes.empty() && dense != nullptr &&
+                                                                dense->size() >= 50 &&
+                                                                source.read_as(Purpose::samples)) {
         doubt_extremes(source, *dense, table);
     }
     for (const std::string& text : codes) {
@@ -97,14 +98,14 @@ void settle_missing_codes(const Source& source, Contents& table) {
             continue;
         }
         if (std::holds_alternative<PackedGenotypes>(table.values)) {
-            source.refuse("a genotype file marks its missing calls itself; leave out --missing-code");
+            source.refuse(
+                "a genotype file marks its missing calls itself; leave out --missing-code");
         }
         if (*code == 0) {
             table.values = take_dense(table, source.origin());
         }
-        const double single = std::abs(*code) < std::numeric_limits<float>::max()
-                                  ? static_cast<float>(*code)
-                                  : *code;
+        const double single =
+            std::abs(*code) < std::numeric_limits<float>::max() ? static_cast<float>(*code) : *code;
         const auto mark = [&](auto entries) {
             entries = (entries == *code || entries == single)
                           .select(std::numeric_limits<double>::quiet_NaN(), entries);

@@ -10,7 +10,7 @@
 
 namespace structpca {
 
-/// Whether this is a matrix.mtx with a list of barcodes or of genes beside it.
+/// Whether this is a Matrix Market file with lists of barcodes and features beside it.
 bool is_ten_x(const Source& source);
 Contents read_ten_x(Source& source);
 

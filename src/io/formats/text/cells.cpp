@@ -237,9 +237,9 @@ std::optional<std::string> ungrouped(std::string_view text) {
     const std::size_t end = std::min(plain.find_first_of(".,"), plain.size());
     bool groups = end >= first + 5 && (end - first) % 4 != 0 && plain[first] != '0';
     for (std::size_t at = first; groups && at < plain.size(); ++at) {
-        groups = at == end || (at < end && (end - at) % 4 == 0
-                                   ? plain[at] == ' '
-                                   : plain[at] >= '0' && plain[at] <= '9');
+        groups =
+            at == end || (at < end && (end - at) % 4 == 0 ? plain[at] == ' '
+                                                          : plain[at] >= '0' && plain[at] <= '9');
     }
     std::erase(plain, ' ');
     return groups ? std::optional(plain) : std::nullopt;

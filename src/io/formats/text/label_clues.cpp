@@ -109,7 +109,8 @@ bool same_cells(const Cells& a, const Cells& b) {
 
 bool names_an_index(const Cell& cell) {
     return lower_ascii(cell.text).ends_with("_id") || lower_ascii(cell.text).ends_with(" id") ||
-           is_named(cell, {"id", "id_ref", "index", "unnamed: 0", "row.names", "row", "rowname", "name"});
+           is_named(cell,
+                    {"id", "id_ref", "index", "unnamed: 0", "row.names", "row", "rowname", "name"});
 }
 
 bool names_a_family(const Cell& cell) {

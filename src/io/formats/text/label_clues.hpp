@@ -43,7 +43,8 @@ bool names_an_index(const Cell& cell);
 bool names_a_family(const Cell& cell);
 bool names_a_sample(const Cell& cell);
 
-/// Whether a name such as "GeneID" or "No." makes labels of distinct integers. A "lipid" has it too.
+/// Whether a name such as "GeneID" or "No." makes labels of distinct integers. A "lipid" has it
+/// too.
 bool may_name_numbering(const Cell& cell);
 
 /// The names of the columns that place a feature on a genome, such as "Chr" and "Start".

@@ -11,11 +11,11 @@ struct LayoutDraft {
     const Source& source;
     TextLayout layout{};
     std::vector<Line> comments{};
-    std::vector<Line> preamble{};  ///< Titles and headers.
+    std::vector<Line> preamble{};         ///< Titles and headers.
     std::optional<Line> stated_header{};  ///< The line that the user named.
-    std::size_t margin = 0;        ///< Empty columns to the left of the table.
-    bool leading_is_guessed = false;  ///< The user must hear which columns became labels.
-    Cells body{};                  ///< Some cells from outside the first row and column.
+    std::size_t margin = 0;               ///< Empty columns to the left of the table.
+    bool leading_is_guessed = false;      ///< The user must hear which columns became labels.
+    Cells body{};                         ///< Some cells from outside the first row and column.
 
     Cells cells_of(const Line& line) const { return split_cells(line.text, layout.delimiter); }
 

@@ -130,8 +130,9 @@ void NumberReader::finish(const std::optional<Line>& unended, TableFacts& table)
     if (unended && unended->number == last_line_ &&
         (is_figure(unended->text.back()) || unended->text.back() == mark_) && count_ > 8 &&
         same_tail_ == count_ - 1 && last_tail_ < first_tail_) {
-        refuse({unended->text.substr(unended->text.size() - last_length_), last_line_, last_column_},
-               "the file is cut short, as every other number has more digits");
+        refuse(
+            {unended->text.substr(unended->text.size() - last_length_), last_line_, last_column_},
+            "the file is cut short, as every other number has more digits");
     }
     if (most_digits_ == 0) {
         return;

@@ -105,8 +105,8 @@ void find_text_columns(const Source& source, TextLayout& layout, std::size_t mar
     }
     if (texts.back() >= known && source.request().columns.empty()) {
         const std::vector<std::size_t> later(std::ranges::lower_bound(texts, known), texts.end());
-        layout.notes.push_back(source.note(
-            fmt::format("took {} for labels, not values", layout.name_columns(later))));
+        layout.notes.push_back(
+            source.note(fmt::format("took {} for labels, not values", layout.name_columns(later))));
     }
     layout.label_column = choose_label_column(layout, texts);
     std::erase(texts, *layout.label_column);

@@ -112,8 +112,8 @@ bool is_numeric_header(LayoutDraft& draft, const Cells& top) {
     }
     const Cell& corner = top[draft.margin];
     const Cells names = cells_from(top, std::max(draft.layout.first_value, draft.margin + 1));
-    if (names_an_index(corner) || (draft.has_labels() && corner.text.empty() &&
-                                   !preamble_header(draft))) {
+    if (names_an_index(corner) ||
+        (draft.has_labels() && corner.text.empty() && !preamble_header(draft))) {
         return true;
     }
     // Two columns of labels, of which the second repeats the header.
@@ -136,7 +136,8 @@ bool is_numeric_header(LayoutDraft& draft, const Cells& top) {
         return false;
     }
     return edge_is_labels(
-        draft, {values, next_rows(draft, draft.layout.first_value), true, side.size() == values.size()},
+        draft,
+        {values, next_rows(draft, draft.layout.first_value), true, side.size() == values.size()},
         draft.layout.top_is_assumed);
 }
 
@@ -180,7 +181,8 @@ void set_header(LayoutDraft& draft, const Line& line) {
         header.emplace_back();
     }
     // NumPy puts a comment's mark and a blank before the names.
-    if (header.size() == draft.layout.width + 1 && (header[0].text == "#" || header[0].text == "%")) {
+    if (header.size() == draft.layout.width + 1 &&
+        (header[0].text == "#" || header[0].text == "%")) {
         header.erase(header.begin());
     }
     if (header.size() > draft.layout.width || header.size() + 1 < draft.layout.width) {

@@ -130,7 +130,8 @@ void find_word_columns(LayoutDraft& draft) {
     // Also behind the row numbers that pandas and R add.
     std::size_t place = draft.margin;
     if (place + 2 < layout.width && mostly_words(draft.column(place + 1))) {
-        if (const Cells first = draft.column(place); !mostly_words(first) && distinct_codes(first)) {
+        if (const Cells first = draft.column(place);
+            !mostly_words(first) && distinct_codes(first)) {
             layout.label_column = ++place;
         }
     }

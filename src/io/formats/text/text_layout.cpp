@@ -240,7 +240,8 @@ TextLayout infer_layout(const Source& source, std::vector<Line> lines) {
     if (const HeaderRule& rule = source.request().header; rule.kind == HeaderRule::Kind::line) {
         const auto header = std::ranges::find(lines, rule.line, &Line::number);
         if (header == lines.end()) {
-            source.refuse(fmt::format("--header names line {}, which is blank or absent", rule.line));
+            source.refuse(
+                fmt::format("--header names line {}, which is blank or absent", rule.line));
         }
         draft.stated_header = *header;
         lines.erase(lines.begin(), header + 1);

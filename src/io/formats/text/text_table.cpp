@@ -32,7 +32,9 @@ std::vector<std::size_t> columns_to_read(const Source& source, const TextLayout&
     const std::vector<bool> chosen = layout.chosen(source);
     std::erase_if(columns, [&](std::size_t column) { return !chosen[column]; });
     if (source.read_as(Purpose::samples)) {
-        const auto is_tally = [&](std::size_t at) { return names_a_tally(layout.heading(at).text); };
+        const auto is_tally = [&](std::size_t at) {
+            return names_a_tally(layout.heading(at).text);
+        };
         note_tallies(source, std::erase_if(columns, is_tally), "column", table);
     }
     if (columns.empty()) {
@@ -144,10 +146,10 @@ void doubt_edges(const Source& source, const TextLayout& layout, std::size_t fir
     if (layout.side_is_assumed && first_column == layout.first_value &&
         (first == first.round()).all() &&
         ((names_a_coordinate(name) && values.cols() >= 8) || first_column_stands_out(values))) {
-        table.notes.push_back(source.note(fmt::format(
-            "{} is unlike the others, and was read as values; if it holds labels, add "
-            "--label-columns {}",
-            layout.name_columns({first_column}), first_column + 1)));
+        table.notes.push_back(source.note(
+            fmt::format("{} is unlike the others, and was read as values; if it holds labels, add "
+                        "--label-columns {}",
+                        layout.name_columns({first_column}), first_column + 1)));
     }
 }
 
@@ -157,8 +159,7 @@ std::string describe_layout(const TextLayout& layout, const std::vector<std::siz
         layout.header.empty() ? "no header" : fmt::format("header on line {}", layout.header_line),
         layout.label_column ? "labels in " + layout.name_columns({*layout.label_column})
                             : "no label column",
-        layout.text_columns.empty() ? ""
-                                    : ", and also " + layout.name_columns(layout.text_columns),
+        layout.text_columns.empty() ? "" : ", and also " + layout.name_columns(layout.text_columns),
         layout.rows.front().number, layout.rows.back().number, columns.front() + 1,
         columns.back() + 1);
 }

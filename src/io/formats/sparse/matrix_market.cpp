@@ -1,5 +1,7 @@
 // NIST's Matrix Market: a banner, comments, a line of sizes, then one entry on each line.
 
+#include "io/formats/sparse/matrix_market.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -67,10 +69,11 @@ class MarketReader {
           banner_(read_market_banner(source, lines_.next().value_or(Line{1, ""}))),
           numbers_(source, '.') {}
 
-    void read(bool transposed) {
+    void read(const TurnRule& turns) {
         require_line(banner_.coordinate ? 3 : 2, "the sizes");
         rows_ = count_at(0);
         columns_ = count_at(1);
+        const bool transposed = turns(rows_, columns_);
         if (banner_.mirror != 0 && rows_ != columns_) {
             source_.refuse(line_, "the banner announces a symmetry, but the size is not square");
         }
@@ -236,10 +239,14 @@ bool is_matrix_market(const Source& source) {
            source.path().ends_with(".mtx") || source.path().ends_with(".mtx.gz");
 }
 
-Contents read_matrix_market(Source& source, bool transposed) {
+Contents read_turned_market(Source& source, const TurnRule& turns) {
     Contents table;
-    MarketReader(source, table).read(transposed);
+    MarketReader(source, table).read(turns);
     return table;
+}
+
+Contents read_matrix_market(Source& source) {
+    return read_turned_market(source, [](auto /*rows*/, auto /*columns*/) { return false; });
 }
 
 }  // namespace structpca
