@@ -93,6 +93,7 @@ void draw_centres(const PriorHalf& half, RandomStream& random, MatrixRef centres
         for (Index c = 0; c < rows.cols(); ++c) {
             distances.array() += (rows.col(c) - centres(c, j) * half.gains).array().square();
         }
+        distances[chosen] = 0;  // Or rounding would choose, once every row is a centre.
         nearest = j == 0 ? distances : nearest.cwiseMin(distances);
     }
 }

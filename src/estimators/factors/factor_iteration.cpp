@@ -15,6 +15,10 @@ constexpr double least_field_precision = 1e-6;
 /// Keeps the inverse of a covariance that is 0 up to rounding finite.
 constexpr double least_factor_variance = 1e-13;
 
+/// A denoiser claims no less than this share of a Gaussian prior's variance. Beside a far greater
+/// precision, the other factors' would lose their digits.
+constexpr double least_variance_share = 1e-5;
+
 /// What one side's denoiser tells the linear step: F, and its precision A. Empty F stands for 0.
 struct FactorMessage {
     Matrix field;
@@ -122,9 +126,12 @@ FactorIterate denoise_field(const FactorField& field, const Vector& gains,
 FactorMessage form_factor_message(const FactorSide& side, const FactorField& field,
                                   const FactorPosterior& posterior, bool centred) {
     const Index components = field.precision.rows();
-    const Matrix total = raised_power(posterior.covariance, least_factor_variance, -1);
-    const Eigensystem news =
-        symmetric_eigensystem(total - field.precision - Matrix::Identity(components, components));
+    const Matrix gaussian = field.precision + Matrix::Identity(components, components);
+    const Matrix root = raised_power(gaussian, 1, 0.5);
+    const auto in_gaussian_units = [&](const Matrix& m) { return product(product(root, m), root); };
+    const Matrix total = in_gaussian_units(
+        raised_power(in_gaussian_units(posterior.covariance), least_variance_share, -1));
+    const Eigensystem news = symmetric_eigensystem(total - gaussian);
     const Index kept = (news.values.array() > 3 / std::sqrt(side.size())).count();
     if (kept == 0) {
         return {Matrix(), Matrix::Zero(components, components)};
