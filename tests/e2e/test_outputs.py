@@ -201,6 +201,6 @@ def test_a_sweep_is_resumed_whatever_its_name():
     ((30000, 20000), "columns")])
 def test_too_little_memory_names_the_side_to_shorten(shape, side):
     scipy.io.mmwrite("huge.mtx", scipy.sparse.eye(*shape))
-    run = structpca("pca", "huge.mtx", "-o", "new.h5", status=2,
+    run = structpca("pca", "huge.mtx", "--solver", "exact", "-o", "new.h5", status=2,
                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31)))
     assert f"keep fewer {side}" in run.stderr

@@ -22,7 +22,7 @@ def assert_right(fit, case):
     assert (len(fit.scores), len(fit.loadings)) == (case["rows"], case["columns"])
     assert fit.singular_values[:2] == pytest.approx(case["singular_values"], rel=1e-5)
     if case["first_row"]:
-        assert fit.row_labels[0] == case["first_row"]
+        assert fit.row_label[0] == case["first_row"]
 
 
 @pytest.mark.parametrize("name", EXPECTED)

@@ -96,7 +96,7 @@ ExitStatus project_command(const Arguments& arguments) {
         placed = project_rows(fit.projection, values, match, fit.rows);
     } catch (const std::invalid_argument& error) {
         throw InputError(
-            fmt::format("cannot place {} on {}: {}", input, line->operand(), error.what()));
+            fmt::format("cannot place {} on {}: {}", input, line->operand(), with_remedy(error)));
     }
     for (const Warning& warning : placed.doubts) {
         notes.push_back(with_remedy(warning, table.row_labels, table.column_labels));

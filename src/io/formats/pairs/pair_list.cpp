@@ -77,7 +77,7 @@ class PairListReader {
                                  "starts with # or % needs double quotes"));
             }
         });
-        numbers_.finish(lines.unended(), table_);
+        numbers_.finish(lines.unended(), false, table_);
     }
 
     void read_pair(const Line& line, const Cells& cells) {

@@ -82,7 +82,7 @@ class ShapedRows {
                 values(first + at - labels, row) = numbers.read(cells[at].text, line, at + 1);
             }
         }
-        numbers.finish(unended, table);
+        numbers.finish(unended, true, table);
         if (step_ == 0) {
             values.transposeInPlace();
         } else {

@@ -85,7 +85,7 @@ class MarketReader {
         if (advance()) {
             source_.refuse(line_, "there are more entries than the line of sizes announces");
         }
-        numbers_.finish(lines_.unended(), table_);
+        numbers_.finish(lines_.unended(), true, table_);
         if (transposed && !banner_.coordinate) {
             const Matrix dense = std::move(std::get<Matrix>(table_.values));
             table_.values.emplace<SparseRows>(dense.transpose().sparseView()).makeCompressed();

@@ -121,18 +121,27 @@ void NumberReader::count_digits(std::string_view text, std::size_t mark) {
     finest_power_ = std::min(finest_power_, power);
 }
 
-void NumberReader::finish(const std::optional<Line>& unended, TableFacts& table) const {
+void NumberReader::finish(const std::optional<Line>& unended, bool program_format,
+                          TableFacts& table) const {
     if (first_marked_ && mark_may_group_ && mark_ != usual_mark_) {
         refuse(*first_marked_, fmt::format("its '{}' could mark decimals or thousands; write "
                                            "decimals with '{}', and thousands with nothing",
                                            mark_, usual_mark_));
     }
     if (unended && unended->number == last_line_ &&
-        (is_figure(unended->text.back()) || unended->text.back() == mark_) && count_ > 8 &&
-        same_tail_ == count_ - 1 && last_tail_ < first_tail_) {
-        refuse(
-            {unended->text.substr(unended->text.size() - last_length_), last_line_, last_column_},
-            "the file is cut short, as every other number has more digits");
+        (is_figure(unended->text.back()) || unended->text.back() == mark_)) {
+        const Place last{unended->text.substr(unended->text.size() - last_length_), last_line_,
+                         last_column_};
+        if (count_ > 8 && same_tail_ == count_ - 1 && last_tail_ < first_tail_) {
+            refuse(last, "the file is cut short, as every other number has more digits");
+        }
+        if (program_format) {
+            table.notes.push_back(source_.note(
+                last.line,
+                fmt::format("the file stops without a line end; if it was cut short, its "
+                            "last number {} is wrong",
+                            in_quotes(last.text))));
+        }
     }
     if (most_digits_ == 0) {
         return;

@@ -25,8 +25,9 @@ class NumberReader {
     double read(std::string_view text, std::size_t line, std::size_t column);
 
     /// Refuses what shows only in the whole: a doubtful decimal mark, or a last number cut short.
-    /// Then sets the table's rounding. `unended` is the last line, if it lacks a line end.
-    void finish(const std::optional<Line>& unended, TableFacts& table) const;
+    /// Then sets the table's rounding. `unended` is the last line, if it lacks a line end. That
+    /// gets a warning only in a `program_format`, whose writers end every line.
+    void finish(const std::optional<Line>& unended, bool program_format, TableFacts& table) const;
 
   private:
     struct Place {

@@ -19,6 +19,7 @@ struct TextLayout {
     std::vector<Line> rows;
     Cells header;  ///< The last cells name the last columns. Empty without a header.
     std::size_t header_line = 0;
+    bool stated = false;  ///< By the file's format, so that nothing is guessed.
     std::vector<std::string> notes;
 
     /// Whether the first row, and the first column of values, are values only because nothing

@@ -84,7 +84,7 @@ void read_text_rows(const Source& source, const TextLayout& layout,
     }
     note_tallies(source, values.rows() - row, "row", table);
     values.conservativeResize(row, Eigen::NoChange);
-    numbers.finish(unended, table);
+    numbers.finish(unended, layout.stated, table);
     if (!layout.header.empty()) {
         for (const std::size_t column : columns) {
             table.column_labels.push_back(cell_label(layout.heading(column)));
@@ -191,7 +191,9 @@ Contents read_table_text(const Source& source, const std::string& text,
         !request.chooses_columns() && read_shaped_rows(source, lines, unended, table)) {
         return table;
     }
-    if (!layout) {
+    if (layout) {
+        layout->stated = true;
+    } else {
         layout = infer_layout(source, std::move(lines));
     }
     table.notes.insert(table.notes.end(), layout->notes.begin(), layout->notes.end());
