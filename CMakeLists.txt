@@ -37,8 +37,7 @@ set(core_modules numerics table spectrum model priors evolution estimators theor
 structpca_module(numerics INSTALLS ${numerics_headers} LIBRARIES ${core_libraries})
 target_compile_definitions(numerics_view INTERFACE ${core_definitions})
 target_include_directories(numerics_view SYSTEM INTERFACE
-  ${Boost_INCLUDE_DIRS} ${LAPACKE_INCLUDE_DIR} ${CBLAS_INCLUDE_DIR}
-  ${RANDOM123_INCLUDE_DIR} ${SPECTRA_INCLUDE_DIR})
+  ${Boost_INCLUDE_DIRS} ${LAPACKE_INCLUDE_DIR} ${CBLAS_INCLUDE_DIR})
 # Neither flag changes a result; without them, loops with a root or a comparison stay scalar.
 target_compile_options(numerics_view INTERFACE -fno-math-errno -fno-trapping-math)
 structpca_module(table USES numerics)
@@ -61,7 +60,8 @@ target_include_directories(structpca_core PUBLIC
 # From a job or a file to numbers, with neither HDF5 nor MPI: what the program and Python share.
 if(NOT STRUCTPCA_CORE_ONLY OR STRUCTPCA_EXTENSION)
   find_package(ZLIB REQUIRED)
-  structpca_module(support COLD LIBRARIES Boost::headers fmt::fmt OpenMP::OpenMP_CXX)
+  find_package(Iconv REQUIRED)
+  structpca_module(support COLD LIBRARIES Boost::headers fmt::fmt OpenMP::OpenMP_CXX Iconv::Iconv)
   structpca_add_version(support_objects)
   structpca_module(io/formats USES support numerics LIBRARIES ZLIB::ZLIB)
   if(STRUCTPCA_HTSLIB)

@@ -17,6 +17,8 @@ nav:
   - Home: index.md
   - Tutorials:
       - tutorials/first-table.md
+      - tutorials/genetics.md
+      - tutorials/single-cells.md
       - tutorials/first-sweep.md
       - tutorials/own-algorithm.md
   - Guides:

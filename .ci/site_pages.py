@@ -1,6 +1,7 @@
 """A MkDocs hook. It makes the front page of the README, and the two references of the source."""
 
 import inspect
+import operator
 import posixpath
 import re
 import sys
@@ -33,8 +34,8 @@ def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
         return "](" + posixpath.relpath(name, posixpath.dirname(page.file.src_uri) or ".")
 
     markdown = re.sub(r"\]\((?!\w+:)([^)#\s]+\.(?:md|png))", relink, markdown)
-    # `not-run` is a word for the tests, and would hide the fence from the highlighter.
-    markdown = re.sub(r"^( *```\w+) not-run$", r"\1", markdown, flags=re.M)
+    # `not-run` and `scanpy` are words for the tests, and would hide the fence from the highlighter.
+    markdown = re.sub(r"^( *```\w+) (not-run|scanpy)$", r"\1", markdown, flags=re.M)
     for mark, parts in ("<!-- python reference -->", python), ("<!-- C++ reference -->", cpp):
         if mark in markdown:
             markdown = markdown.replace(mark, "\n\n".join(parts()))
@@ -52,8 +53,8 @@ def cpp() -> Iterator[str]:
 def python() -> Iterator[str]:
     sys.path.insert(0, str(ROOT / "src" / "python"))
     import structpca
-    for name in sorted([*structpca.__all__, "PCA"], key=str.lower):
-        value = getattr(structpca, name)
+    for name in sorted({*structpca.__all__, "PCA", "pp.pca"} - {"pp"}, key=str.lower):
+        value = operator.attrgetter(name)(structpca)
         yield from described("##", name, value, inspect.isfunction(value) or name == "PCA")
         for member, code in vars(value).items() if inspect.isclass(value) else ():
             if member[0] != "_" and getattr(code, "__doc__", None) and "Alias" not in code.__doc__:

@@ -14,8 +14,6 @@ find_path(LAPACKE_INCLUDE_DIR lapacke.h PATH_SUFFIXES openblas REQUIRED)
 find_path(CBLAS_INCLUDE_DIR cblas.h HINTS "${LAPACKE_INCLUDE_DIR}" PATH_SUFFIXES openblas REQUIRED)
 # An OpenBLAS built from source holds LAPACKE itself.
 find_library(LAPACKE_LIBRARY NAMES lapacke openblas REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/threefry.h REQUIRED)
-find_path(SPECTRA_INCLUDE_DIR Spectra/SymEigsSolver.h REQUIRED)
 
 if(STRUCTPCA_CORE_ONLY)
   find_package(Boost 1.74 REQUIRED)

@@ -3,8 +3,8 @@
 
 program_packages=(
     g++ cmake ninja-build openmpi-bin libopenmpi-dev libhdf5-openmpi-dev libeigen3-dev
-    libboost-program-options-dev libopenblas-openmp-dev liblapacke-dev librandom123-dev
-    libspectra-dev libfmt-dev zlib1g-dev libhts-dev libzip-dev libexpat1-dev
+    libboost-program-options-dev libopenblas-openmp-dev liblapacke-dev
+    libfmt-dev zlib1g-dev libhts-dev libzip-dev libexpat1-dev
     pybind11-dev python3-dev python3 python3-h5py python3-h5netcdf python3-matplotlib python3-pandas
     python3-xarray python3-scipy python3-sklearn
 )

@@ -9,14 +9,15 @@
 
 namespace structpca {
 
-std::string with_remedy(const Warning& warning, const std::vector<std::string>& row_labels,
-                        const std::vector<std::string>& column_labels) {
+std::string with_remedy(const Warning& warning, const TableFacts& table) {
     using enum MatrixCaveat;
     static const std::map<WarningKind, std::string_view> remedies{
         {TableCaveat::unlike_scales,
          " If the columns have different units, add --scale; --drop-columns leaves out one that is "
          "no measurement."},
         {TableCaveat::not_alleles, "; if that marks a missing call, name it with --missing-code"},
+        {TableCaveat::relatives,
+         " List the unrelated with plink2 --king-cutoff 0.088, and give that list to --fit-on."},
         {TableCaveat::not_converged, " Try --solver exact, or a lower --rank."},
         {TableCaveat::not_counts, " Give raw counts, or fit without --counts."},
         {wrong_noise, " (without --potential, their own law is used)"},
@@ -35,14 +36,18 @@ std::string with_remedy(const Warning& warning, const std::vector<std::string>& 
         {no_polynomial, "; leave --potential out, or use --learn-potential"},
         {laws_of_one_spike, "; leave out --prior, --potential and --learn-potential, or --rank"}};
     std::string text = warning.text;
-    const auto cite = [&](const char* noun, const std::vector<Index>& places,
-                          const std::vector<std::string>& labels) {
-        for (const Index place : labels.empty() ? std::vector<Index>() : places) {
-            text += fmt::format(" {} {} is \"{}\".", noun, place + 1, excerpt(labels[place]));
-        }
-    };
-    cite("Row", warning.rows, row_labels);
-    cite("Column", warning.columns, column_labels);
+    for (const Index row : table.row_labels.empty() ? std::vector<Index>() : warning.rows) {
+        text += fmt::format(" Row {} is \"{}\".", row + 1, excerpt(table.row_labels[row]));
+    }
+    for (const Index column :
+         table.column_labels.empty() ? std::vector<Index>() : warning.columns) {
+        const bool placed = !table.positions.empty() && table.positions[column] > 0;
+        text += fmt::format(
+            " Column {} is \"{}\"{}.", column + 1, excerpt(table.column_labels[column]),
+            placed ? fmt::format(", on chromosome {} at {}", excerpt(table.chromosomes[column]),
+                                 table.positions[column])
+                   : "");
+    }
     return text.append(remedies.contains(warning.kind) ? remedies.at(warning.kind) : "");
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/formats/table.hpp"
 #include "structpca/analysis/caller.hpp"
 #include "support/progress.hpp"
 
@@ -7,8 +8,7 @@
 namespace structpca {
 
 /// The text, with the labels of what it concerns and the flag that helps. Labels may be lacking.
-std::string with_remedy(const Warning& warning, const std::vector<std::string>& row_labels = {},
-                        const std::vector<std::string>& column_labels = {});
+std::string with_remedy(const Warning& warning, const TableFacts& table = {});
 std::string with_remedy(const std::invalid_argument& refusal);
 
 /// Shows each stage on this line.

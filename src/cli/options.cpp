@@ -186,7 +186,11 @@ std::optional<CommandLine> CommandLine::parse(const Command& command, const Argu
     std::string list_advice;
     for (const auto& [name, value] : split_options(command, arguments)) {
         if (!name.empty()) {
-            if (!line.values_.emplace(name, value).second) {
+            const auto repeats = [&given = name](const Option& option) {
+                return option.repeats && option.name.substr(0, option.name.find(',')) == given;
+            };
+            line.values_[name].push_back(value);
+            if (line.values_[name].size() > 1 && std::ranges::none_of(command.options, repeats)) {
                 throw InputError(fmt::format("--{} is given twice; keep one", name));
             }
             const JobKey* key = command.takes_job ? find_job_key(name) : nullptr;
@@ -224,15 +228,19 @@ bool CommandLine::has(const std::string& option) const {
 }
 
 std::optional<std::string> CommandLine::text(const std::string& option) const {
-    return has(option) ? std::optional(values_.at(option)) : std::nullopt;
+    return has(option) ? std::optional(values_.at(option)[0]) : std::nullopt;
 }
 
-std::string CommandLine::required(const std::string& option) const {
-    if (!has(option) || values_.at(option).empty()) {
+const std::vector<std::string>& CommandLine::texts(const std::string& option) const {
+    if (!has(option) || std::ranges::count(values_.at(option), "") > 0) {
         throw InputError(
             fmt::format("--{} is required; see structpca {} --help", option, command_));
     }
     return values_.at(option);
+}
+
+std::string CommandLine::required(const std::string& option) const {
+    return texts(option)[0];
 }
 
 std::optional<double> CommandLine::number(const std::string& option, double least,
@@ -240,7 +248,7 @@ std::optional<double> CommandLine::number(const std::string& option, double leas
     if (!has(option)) {
         return std::nullopt;
     }
-    const Setting setting{option, values_.at(option)};
+    const Setting setting{option, values_.at(option)[0]};
     return parse_number(setting, single_item(setting), {least, most});
 }
 
@@ -249,7 +257,7 @@ std::optional<std::int64_t> CommandLine::integer(const std::string& option, std:
     if (!has(option)) {
         return std::nullopt;
     }
-    return parse_integer({option, values_.at(option)},
+    return parse_integer({option, values_.at(option)[0]},
                          {static_cast<double>(least), static_cast<double>(most)});
 }
 
@@ -259,9 +267,9 @@ std::vector<Setting> CommandLine::job_settings() const {
         protect_input(operand(), text("output").value_or(""));
         settings = settings_from_file(operand());
     }
-    for (const auto& [name, value] : values_) {
+    for (const auto& [name, values] : values_) {
         if (find_job_key(name) != nullptr) {
-            settings.push_back({name, value});
+            settings.push_back({name, values[0]});
         }
     }
     return settings;

@@ -17,7 +17,10 @@ struct Option {
     std::string name;   ///< Without dashes. `output,o` also allows `-o`.
     std::string value;  ///< What --help calls its value, such as `FILE`. Empty for a switch.
     std::string help;
+    bool repeats = false;  ///< Whether it may be given several times.
 };
+
+inline constexpr std::size_t any_number = SIZE_MAX;
 
 /// What a subcommand accepts, and what its --help says.
 struct Command {
@@ -50,6 +53,7 @@ class CommandLine {
     bool has(const std::string& option) const;
 
     std::optional<std::string> text(const std::string& option) const;
+    const std::vector<std::string>& texts(const std::string& option) const;  ///< At least one.
     std::string required(const std::string& option) const;
 
     /// A finite number in [least, most].
@@ -75,7 +79,7 @@ class CommandLine {
   private:
     std::string command_;
     std::vector<std::string> operands_;
-    std::map<std::string, std::string> values_;
+    std::map<std::string, std::vector<std::string>> values_;
 };
 
 /// False in all but the first of the processes that mpirun or srun started. It needs no MPI call.

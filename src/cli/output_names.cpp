@@ -25,8 +25,9 @@ constexpr auto output_endings = std::to_array<OutputEndings>({
     {OutputFormat::csv, ".csv .txt "},
     {OutputFormat::tsv, ".tsv "},
     {OutputFormat::eigenvec, ".eigenvec "},
+    {OutputFormat::anndata, ".h5ad "},
     {std::nullopt,
-     ".xlsx .xls .ods .npy .npz .mtx .h5ad .json .parquet .feather .rds .pkl .gz .bz2 .xz .zst "
+     ".xlsx .xls .ods .npy .npz .mtx .json .parquet .feather .rds .pkl .gz .bz2 .xz .zst "
      ".zip .png .pdf .svg .eigenval .bed .bim .fam .id .vcf .bcf "},
 });
 
@@ -81,20 +82,32 @@ OutputFormat output_format(const std::string& name, const std::vector<OutputForm
         fmt::join(advised, " or ")));
 }
 
-Destination new_output(const CommandLine& line, const std::vector<OutputFormat>& offered) {
-    std::vector<std::filesystem::path> names{line.required("output")};
-    const auto protect_operands = [&] {
-        for (const std::string& input : line.operands()) {
-            protect_input(input, names.back());
+std::vector<Destination> new_outputs(const CommandLine& line,
+                                     const std::vector<OutputFormat>& offered,
+                                     std::vector<std::string> inputs) {
+    inputs.insert(inputs.end(), line.operands().begin(), line.operands().end());
+    std::vector<std::filesystem::path> all_names;
+    std::vector<Destination> outputs;
+    for (const std::string& given : line.texts("output")) {
+        std::vector<std::filesystem::path> names;
+        const auto add = [&](const std::filesystem::path& name) {
+            for (const std::string& input : inputs) {
+                protect_input(input, name);
+            }
+            names.push_back(name);
+            all_names.push_back(name);
+        };
+        add(given);
+        const OutputFormat format = output_format(given, offered);
+        if (format == OutputFormat::eigenvec) {
+            add(std::filesystem::path(given).replace_extension(".eigenval"));
         }
-    };
-    protect_operands();
-    const OutputFormat format = output_format(names[0], offered);
-    if (format == OutputFormat::eigenvec) {
-        names.push_back(std::filesystem::path(names[0]).replace_extension(".eigenval"));
-        protect_operands();
+        outputs.push_back({format, Output(names, line.has("overwrite"))});
     }
-    return {format, Output(names, line.has("overwrite"))};
+    if (outputs.size() > 1) {
+        const Output distinct(all_names, true);  // It refuses two names for one file.
+    }
+    return outputs;
 }
 
 }  // namespace structpca

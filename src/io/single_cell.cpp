@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "io/formats/room.hpp"
 #include "io/formats/sparse/ten_x.hpp"
 #include "io/hdf5_values.hpp"
@@ -91,6 +93,12 @@ Contents read_anndata(const Source& source, const Hdf5File& file, const std::str
     if (raw || path == "/X" || path.starts_with("/layers/")) {
         table.row_labels = labels.frame_index("/obs", rows);
         table.column_labels = labels.frame_index(raw ? path.substr(0, 5) + "var" : "/var", columns);
+        // Before AnnData 0.7, the slots were not groups.
+        if (!raw && file.has_group("/obs")) {
+            table.anndata = {source.path(), path == "/X" ? "" : path.substr(path.find('/', 1) + 1),
+                             columns, std::vector<Index>(columns)};
+            std::iota(table.anndata.columns.begin(), table.anndata.columns.end(), 0);
+        }
     } else if (path.starts_with("/obsm/") || path.starts_with("/obsp/")) {
         table.row_labels = labels.frame_index("/obs", rows);
     } else if (path.starts_with("/varm/") || path.starts_with("/varp/")) {

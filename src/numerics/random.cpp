@@ -1,21 +1,20 @@
 #include "structpca/model/random.hpp"
 
-#include <Random123/threefry.h>
-
+#include <array>
 #include <bit>
 #include <numbers>
 #include <stdexcept>
 #include <utility>
 
+#include "numerics/threefry.hpp"
 #include "numerics/vectors/slabs.hpp"
 
 namespace structpca {
 namespace {
 
 /// Two random words. `domain` keeps the derivation of keys apart from the draws.
-inline threefry2x64_ctr_t random_words(std::uint64_t key, std::uint64_t counter,
-                                       std::uint64_t domain = 0) {
-    return threefry2x64_R(threefry2x64_rounds, {{counter, domain}}, {{key, 0}});
+inline WordPair random_words(std::uint64_t key, std::uint64_t counter, std::uint64_t domain = 0) {
+    return threefry({counter, domain}, {key, 0});
 }
 
 /// The midpoint of one of 2^52 cells of (0, 1). Setting the bits vectorises; a conversion does not.
@@ -38,9 +37,9 @@ std::uint64_t fill_by_batches(std::span<double> values, std::uint64_t key, std::
             // The rounds of one counter depend on each other, so several vectors take turns.
 #pragma omp simd simdlen(16)
             for (std::ptrdiff_t i = 0; i < half_batch; ++i) {
-                const threefry2x64_ctr_t words = random_words(key, first + i);
-                batch[i] = to_unit_interval(words.v[0]);
-                batch[half_batch + i] = to_unit_interval(words.v[1]);
+                const WordPair words = random_words(key, first + i);
+                batch[i] = to_unit_interval(words.first);
+                batch[half_batch + i] = to_unit_interval(words.second);
             }
             transform(batch);
             copy_entries(batch.data(), std::min(std::ssize(batch), slab.end - begin),
@@ -53,15 +52,15 @@ std::uint64_t fill_by_batches(std::span<double> values, std::uint64_t key, std::
 }  // namespace
 
 RandomStream RandomStream::child(std::string_view purpose) const {
-    std::uint64_t key = random_words(key_, purpose.size(), 1).v[0];
+    std::uint64_t key = random_words(key_, purpose.size(), 1).first;
     for (const char letter : purpose) {
-        key = random_words(key, static_cast<unsigned char>(letter), 2).v[0];
+        key = random_words(key, static_cast<unsigned char>(letter), 2).first;
     }
     return RandomStream(key);
 }
 
 RandomStream::result_type RandomStream::operator()() {
-    return random_words(key_, counter_++).v[0];
+    return random_words(key_, counter_++).first;
 }
 
 double RandomStream::uniform() {

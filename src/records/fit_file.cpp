@@ -4,10 +4,11 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <set>
+#include <limits>
 
 #include "analysis/table/placing/projection_arrays.hpp"
-#include "records/score_files.hpp"
+#include "io/formats/subset.hpp"
+#include "records/anndata_file.hpp"
 #include "support/input_error.hpp"
 #include "support/memory.hpp"
 
@@ -20,14 +21,9 @@ void add_row_labels(const TableFacts& table, Index rows, Record& record) {
     if (!table.row_families.empty()) {
         record.datasets.push_back({"row_family", {"row"}, table.row_families});
     }
-    std::set<std::string> taken;
-    for (const TextColumn& column : table.text_columns) {
-        std::string name = "row_text_" + column.name;
-        std::replace(name.begin(), name.end(), '/', '_');
-        while (!taken.insert(name).second) {
-            name += '_';
-        }
-        record.datasets.push_back({name, {"row"}, column.cells});
+    const std::vector<std::string> names = text_column_names(table.text_columns);
+    for (std::size_t i = 0; i < names.size(); ++i) {
+        record.datasets.push_back({"row_text_" + names[i], {"row"}, table.text_columns[i].cells});
     }
 }
 
@@ -76,10 +72,26 @@ Matrix read_fit_array(const Hdf5File& file, const std::string& name) {
     return turned.transpose();
 }
 
+/// The rows that were fitted, not placed.
+std::vector<Index> rows_with_gains(const Matrix& gains) {
+    std::vector<bool> fitted(gains.size());
+    std::transform(gains.data(), gains.data() + gains.size(), fitted.begin(),
+                   [](double gain) { return !std::isnan(gain); });
+    return places_of(fitted);
+}
+
 StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
-    const auto find = [&](const ProjectionArray& array) {
-        return array.optional && !file.has_dataset(array.name) ? Matrix()
-                                                               : read_fit_array(file, array.name);
+    const Matrix gains = file.has_dataset("row_gain") ? read_fit_array(file, "row_gain") : Matrix();
+    const std::vector<Index> fitted = rows_with_gains(gains);
+    const auto find = [&](const ProjectionArray& array) -> Matrix {
+        if (array.optional && !file.has_dataset(array.name)) {
+            return {};
+        }
+        Matrix values = read_fit_array(file, array.name);
+        if (array.axes[0] == "row" && values.rows() == gains.size()) {
+            return values(fitted, Eigen::seqN(0, values.cols()));
+        }
+        return values;
     };
     const auto strings = [&](const std::string& name, bool given) {
         return given ? file.dataset(name).read_strings() : std::vector<std::string>();
@@ -93,6 +105,11 @@ StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
         strings("row_label", flag("labelled_rows")),
         {file.dataset("column_mean").size(), strings("column_label", flag("labelled_columns")),
          strings("counted_allele", markers), strings("other_allele", markers)}};
+    for (Index row = 0; row < std::min(gains.size(), std::ssize(fit.row_labels)); ++row) {
+        if (std::isnan(gains(row))) {
+            fit.row_labels[row].clear();
+        }
+    }
     fit.used_columns =
         fit.columns.count - static_cast<Index>(file.number_attribute("dropped_columns"));
     if (file.has_dataset("position")) {
@@ -112,19 +129,56 @@ StoredFit read_fit_datasets(const Hdf5File& file, const std::string& path) {
 
 }  // namespace
 
+void add_placed_rows(TablePca& findings, const std::vector<bool>& fitted,
+                     const ProjectedRows& placed) {
+    const std::vector<Index> inside = places_of(fitted);
+    const auto widen = [&](auto& values, const Matrix& others) {
+        const auto columns = Eigen::seqN(0, values.cols());
+        Matrix all = Matrix::Constant(std::ssize(fitted), values.cols(),
+                                      std::numeric_limits<double>::quiet_NaN());
+        all(inside, columns) = values;
+        if (others.size() > 0) {
+            all(places_of(fitted, false), columns) = others;
+        }
+        values = all;
+    };
+    widen(findings.scores, placed.scores);
+    widen(findings.score_sd, placed.score_sd);
+    widen(findings.unshrunk_scores, placed.unshrunk_scores);
+    widen(findings.unshrunk_sd, placed.unshrunk_sd);
+    widen(findings.pca_scores, placed.pca_scores);
+    widen(findings.row_gain, {});
+    if (findings.projection.row_sketches.size() > 0) {
+        widen(findings.projection.row_sketches, {});
+        widen(findings.projection.row_fields, {});
+    }
+    for (RelatedPair& pair : findings.relatives) {
+        pair = {inside[pair.first], inside[pair.second], pair.kinship};
+    }
+}
+
 ColumnNames column_names_of(const Contents& table) {
     return {shape_of(table).second, table.column_labels, table.counted_alleles,
             table.other_alleles};
 }
 
-void store_fit(const Destination& output, ScoreKind kind, const std::string& input,
+void store_fit(const Destination& output, ScoreStyle style, const std::string& input,
                const Contents& table, std::uint64_t seed, const TablePca& findings,
                std::vector<std::string>& warnings) {
+    const Matrix& scores = scores_of_kind(findings, style.kind);
+    if (output.format == OutputFormat::anndata) {
+        store_anndata(output, table, scores, &findings, warnings);
+        return;
+    }
     if (output.format != OutputFormat::hdf5) {
-        const Matrix& scores = scores_of_kind(findings, kind);
-        const PlinkUnits units{(kind == ScoreKind::pca ? scores : findings.scores).colwise().norm(),
+        Matrix fitted = style.kind == ScoreKind::pca ? scores : findings.scores;
+        if (findings.row_gain.hasNaN()) {
+            fitted =
+                Matrix(fitted(rows_with_gains(findings.row_gain), Eigen::seqN(0, findings.rank)));
+        }
+        const PlinkUnits units{fitted.colwise().norm(),
                                findings.loadings.rows() - findings.dropped_columns};
-        store_scores_as_text(output, table, scores, units, warnings);
+        store_scores_as_text(output, table, scores, units, style.plink, warnings);
         return;
     }
     Record record = record_of(findings);
@@ -158,12 +212,17 @@ StoredFit read_stored_fit(const std::string& path) {
         "{} is not the HDF5 output of structpca pca, which comes before the new table", path));
 }
 
-void store_placed_rows(const Destination& output, ScoreKind kind, const std::string& input,
-                       const TableFacts& table, const StoredFit& fit, const ProjectedRows& placed,
+void store_placed_rows(const Destination& output, ScoreStyle style, const std::string& input,
+                       const Contents& table, const StoredFit& fit, const ProjectedRows& placed,
                        std::vector<std::string>& warnings) {
+    const Matrix& scores = scores_of_kind(placed, style.kind);
+    if (output.format == OutputFormat::anndata) {
+        store_anndata(output, table, scores, nullptr, warnings);
+        return;
+    }
     if (output.format != OutputFormat::hdf5) {
         const PlinkUnits units{fit.rows.scores.colwise().norm(), fit.used_columns};
-        store_scores_as_text(output, table, scores_of_kind(placed, kind), units, warnings);
+        store_scores_as_text(output, table, scores, units, style.plink, warnings);
         return;
     }
     Record record;

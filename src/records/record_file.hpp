@@ -8,7 +8,7 @@
 namespace structpca {
 
 /// An .eigenvec file comes with an .eigenval.
-enum class OutputFormat { hdf5, csv, tsv, eigenvec };
+enum class OutputFormat { hdf5, csv, tsv, eigenvec, anndata };
 
 struct Destination {
     OutputFormat format = OutputFormat::hdf5;

@@ -167,4 +167,25 @@ Matrix TableOperator::dense() const {
     return entries;
 }
 
+Matrix TableOperator::rows_at(const std::vector<Index>& chosen) const {
+    constexpr Index panel = 256;
+    const Holding lines = own_lines(Side::column);
+    Matrix entries = Matrix::Zero(std::ssize(chosen), cols());
+    Matrix four;
+    for (Index first = lines.range.first; first < lines.range.end(); first += panel) {
+        Tile reach{{0, rows()}, {0, cols()}};
+        reach[lines.side] = {first, std::min(panel, lines.range.end() - first)};
+        const auto loaded = load_lines(values_, {lines.side, reach[lines.side]});
+        for (Index i = 0; i < entries.rows(); ++i) {
+            if (const Index row = chosen[i]; row >= reach.row.first && row < reach.row.end()) {
+                read_tile(values_, {{row - row % 4, row % 4 + 1}, reach.column}, Entries::values,
+                          four, loaded.get());
+                entries.row(i).segment(reach.column.first, four.cols()) = four.row(row % 4);
+            }
+        }
+    }
+    sum_over_team(team_, entries);
+    return entries;
+}
+
 }  // namespace structpca

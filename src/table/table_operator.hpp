@@ -35,6 +35,9 @@ class TableOperator final : public BlockOperator {
     /// Every entry, on every member.
     Matrix dense() const;
 
+    /// These rows of a table without an added term, on every member.
+    Matrix rows_at(const std::vector<Index>& chosen) const;
+
   private:
     /// This member's rows or columns: those that it holds, or else its share of that side.
     Holding own_lines(Side preferred) const;

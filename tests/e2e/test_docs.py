@@ -3,10 +3,13 @@
 The code blocks of a page run in order, in a scratch folder that looks like the checkout: `sh`
 under bash and `python` under Python. An `ini` block must pass --dry-run, and is saved if its first
 line is `# NAME.ini`. A block that is long, or needs root or a cluster, is fenced `sh not-run`.
+A `python scanpy` block runs only if STRUCTPCA_SCANPY names a Python with Scanpy and the package.
 """
 
 import functools
+import os
 import re
+import shutil
 import sys
 import textwrap
 from pathlib import Path
@@ -54,12 +57,20 @@ def checkout():
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_blocks_of_a_page_run(page, checkout):
     python = ""
+    if "\nplink2 " in page.read_text(encoding="utf-8") and not shutil.which("plink2"):
+        pytest.skip("PLINK 2 is not installed")
     for kind, body in blocks(page):
         if kind == "sh":
             execute(["bash", "-e", "-o", "pipefail", "-c", body], env=checkout)
         elif kind == "python":
             python += body  # A block may use the names of those before it.
             execute([sys.executable, "-c", python], env=checkout)
+        elif kind == "python scanpy":
+            if "STRUCTPCA_SCANPY" not in os.environ:
+                pytest.skip("set STRUCTPCA_SCANPY to a Python with Scanpy and structpca")
+            python += body
+            if (kind, body) == [block for block in blocks(page) if block[0] == kind][-1]:
+                print(execute([os.environ["STRUCTPCA_SCANPY"], "-c", python], env=checkout).stdout)
         elif kind == "ini":
             named = re.match(r"# (\S+\.ini)\n", body)
             job = Path(Path(named[1]).name if named else "unnamed.ini")

@@ -20,3 +20,11 @@ TEST_CASE("the leading eigenpairs are those of the lower triangle, or none if un
     lower.diagonal() = 1 - Eigen::ArrayXd::LinSpaced(200, 0, 1).square();
     CHECK_FALSE(leading_eigenpairs(lower, 3, 4, 1e-12));
 }
+
+TEST_CASE("the search goes on where its vectors span an invariant subspace") {
+    Matrix lower = Matrix::Zero(50, 50);
+    lower.diagonal().head(3) << 5, 5, 2;
+    const Eigensystem leading = leading_eigenpairs(lower, 3, GENERATE(12, 50), 1e-12).value();
+    CHECK(leading.values.isApprox(lower.diagonal().head(3), 1e-12));
+    CHECK(std::abs(leading.vectors.topRows(3).squaredNorm() - 3) < 1e-12);
+}

@@ -75,7 +75,7 @@ TEST_CASE("A fit comes back from its file, with or without its optional arrays")
         fit.projection.prior_covariances = Matrix{{2, 3}};
     }
     Texts warnings{"One.", "Two."};
-    store_fit(folder.output(OutputFormat::hdf5), ScoreKind::denoised, "in.bed", two_people(), 7,
+    store_fit(folder.output(OutputFormat::hdf5), {ScoreKind::denoised}, "in.bed", two_people(), 7,
               fit, warnings);
 
     const StoredFit stored = read_stored_fit(folder.path / "out");
@@ -115,13 +115,13 @@ TEST_CASE("Scores are written for a spreadsheet, or in PLINK's units") {
     Contents table = two_people();
     table.text_columns = {{"town", {"Ely, UK", "Rye"}}};
     Texts warnings;
-    store_fit(folder.output(OutputFormat::tsv), ScoreKind::denoised, "in", table, 0, small_fit(),
+    store_fit(folder.output(OutputFormat::tsv), {ScoreKind::denoised}, "in", table, 0, small_fit(),
               warnings);
     CHECK(folder.text() ==
           "label\t\"town\"\tPC1\n\"Ann Lee\"\t\"Ely, UK\"\t3\n\"'007\"\t\"Rye\"\t-4\n");
     CHECK(warnings.empty());
 
-    store_fit(folder.output(OutputFormat::eigenvec), ScoreKind::denoised, "in", table, 0,
+    store_fit(folder.output(OutputFormat::eigenvec), {ScoreKind::denoised}, "in", table, 0,
               small_fit(), warnings);
     CHECK(folder.text() == "Ann_Lee Ann_Lee 0.6\n007 007 -0.8\n");
     CHECK(folder.text("beside") == "12.5\n");

@@ -48,6 +48,8 @@ enum class TableCaveat {
     follows_missing,    ///< A component follows the rows' shares of missing values.
     not_converged,      ///< The Krylov route's components were still moving when it ended.
     not_alleles,        ///< A refusal: a genotype lies outside 0 to 2.
+    relatives,          ///< Some rows of genotypes are close kin.
+    rare_alleles,       ///< Their markers were dropped, as asked.
 };
 
 /// The kinds of a matrix's warnings, and from `directed` on, of its refusals.

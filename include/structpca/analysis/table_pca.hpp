@@ -46,6 +46,9 @@ struct TablePcaOptions {
     bool poisson = false;
 
     Solver solver = Solver::automatic;
+
+    /// The table holds allele counts, and markers of a lower minor allele frequency are dropped.
+    double least_frequency = 0;
 };
 
 /// All that `project_rows` needs, as plain arrays. F components are used and k reported.
@@ -96,6 +99,12 @@ struct TableWarning {
     std::string text;  ///< A whole sentence, which counts rows, columns and components from 1.
 };
 
+struct RelatedPair {
+    Index first = 0;
+    Index second = 0;
+    double kinship = 0;  ///< 1/2 for twins, 1/4 for siblings or parent and child.
+};
+
 /// Every array over columns has all the table's columns; a dropped one has loadings of 0. Each
 /// component's sign makes its PCA loading of greatest size positive. Components past the table's
 /// own rank have scores and loadings of 0.
@@ -142,6 +151,9 @@ struct TablePca {
     /// ones of the Krylov route are quantiles of its estimated density.
     Solver solver = Solver::exact;
     Index exact_values = 0;
+
+    /// For genotypes: the close kin among the rows that weigh most in the components.
+    std::vector<RelatedPair> relatives{};
 };
 
 /// `exact` or `krylov`: the one that the options name, or else the faster.

@@ -106,7 +106,9 @@ StandardTable standardise(const std::shared_ptr<const Storage>& storage,
         take_residuals(standard);
         return standard;
     }
-    if (options.scaling == ColumnScaling::binomial) {
+    const bool alleles = options.scaling == ColumnScaling::binomial || options.least_frequency > 0;
+    standard.genotypes = alleles || (storage->holds_genotypes() && !options.counts);
+    if (alleles) {
         require_alleles(table);
     }
     if (options.counts) {
@@ -134,13 +136,20 @@ StandardTable standardise(const std::shared_ptr<const Storage>& storage,
     std::vector<Index> varying;
     Vector factors = Vector::Ones(table.cols());
     for (Index j = 0; j < table.cols(); ++j) {
-        if (std::sqrt(squares[j] / rows) > rounding * std::abs(means[j])) {
+        if (std::sqrt(squares[j] / rows) <= rounding * std::abs(means[j])) {
+            continue;
+        }
+        if (alleles && std::min(means[j], 2 - means[j]) / 2 + rounding < options.least_frequency) {
+            ++standard.rare_columns;
+        } else {
             varying.push_back(j);
             factors[j] = 1 / scale_of_column(scaling, means[j], squares[j] / rows);
         }
     }
     if (varying.empty()) {
-        throw std::invalid_argument("no column varies, so there are no components");
+        throw std::invalid_argument(standard.rare_columns > 0
+                                        ? "no marker has the least allele frequency"
+                                        : "no column varies, so there are no components");
     }
     table = table.with(with_columns(scaled(values, Side::column, factors), varying));
     standard.column_squares =

@@ -17,7 +17,9 @@ struct StandardTable {
     Vector gains{};  ///< What its rows were multiplied by; empty unless for Pearson residuals.
     Index missing_values = 0;
     Index empty_columns = 0;  ///< Of the dropped ones, those that hold no value.
+    Index rare_columns = 0;   ///< And those that vary, but are under the least frequency.
     Index empty_rows = 0;
+    bool genotypes = false;
 };
 
 /// Throws std::invalid_argument for an infinite value, and if no column varies.

@@ -9,6 +9,7 @@
 #include "analysis/table/components.hpp"
 #include "analysis/table/dominant.hpp"
 #include "analysis/table/placing/near_rows.hpp"
+#include "analysis/table/warnings/relatives.hpp"
 #include "numerics/matrix_product.hpp"
 #include "spectrum/spike_count.hpp"
 
@@ -118,6 +119,10 @@ NoiseFindings analyse_table(const std::shared_ptr<SplitTable>& plain, const Stan
         std::max(small ? std::min(judged.count(), spectrum_size) : count.rank, options.least_rank));
 
     report_plain_pca(plain->whole(), result);
+    if (const Index leading = std::min(std::max(result.rank, count.clear), judged.known());
+        standard.genotypes && !small && leading > 0) {
+        result.relatives = find_relatives(standard.table, judged.top(leading).row);
+    }
     // Which components come first among unweighted rows is known only once the next ones are.
     const Index rank = result.rank;
     const Vector variances = even.variances ? even.variances->row : Vector::Ones(1);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/table/caveats.hpp"
+#include "analysis/table/warnings/caveats.hpp"
 
 namespace structpca {
 

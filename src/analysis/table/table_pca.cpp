@@ -59,6 +59,10 @@ void check_table_request(Index rows, Index columns, const TablePcaOptions& optio
     if (options.poisson && (options.counts || options.scaling > ColumnScaling::none)) {
         throw std::invalid_argument("Pearson residuals go with neither logarithms nor a scaling");
     }
+    if (!(options.least_frequency >= 0 && options.least_frequency <= 0.5) ||
+        (options.least_frequency > 0 && (options.counts || options.poisson))) {
+        throw std::invalid_argument("a least frequency is one of alleles, from 0 to 0.5");
+    }
     const Team& team = options.team;
     if (team.member < 0 || team.member >= team.size || (team.size > 1 && !team.sum)) {
         throw std::invalid_argument("a team needs a member from 0 to its size less 1, and a sum");

@@ -39,6 +39,15 @@ Record record_of(const TablePca& findings) {
     record.add("pca_reliability", {"pc"}, findings.pca_reliability);
     record.add("singular_values", {"singular_value"}, findings.singular_values);
     record.add("rank_values", {"singular_value"}, findings.rank_values);
+    if (const Index count = std::ssize(findings.relatives); count > 0) {
+        Matrix pairs(count, 3);
+        for (Index i = 0; i < count; ++i) {
+            const auto& [first, second, kinship] = findings.relatives[i];
+            pairs.row(i) << static_cast<double>(first), static_cast<double>(second), kinship;
+        }
+        record.add("related_rows", {"pair", "relative"}, pairs.leftCols(2));
+        record.add("kinship", {"pair"}, pairs.col(2));
+    }
     for_each_array(projection, [&](const ProjectionArray& array, const Matrix& values) {
         if (!array.optional || values.size() > 0) {
             record.add(array.name, array.axes, values);

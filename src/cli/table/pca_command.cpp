@@ -9,9 +9,11 @@
 #include "cli/reading.hpp"
 #include "cli/table/pca_report.hpp"
 #include "cli/table/pca_team.hpp"
-#include "cli/table/table_files.hpp"
+#include "cli/table/score_outputs.hpp"
+#include "cli/table/table_input.hpp"
 #include "cli/table/table_share.hpp"
 #include "io/formats/lines/line_file.hpp"
+#include "io/formats/subset.hpp"
 #include "records/fit_file.hpp"
 #include "structpca/numerics/threads.hpp"
 #include "support/blas.hpp"
@@ -27,7 +29,11 @@ Command describe_pca() {
     std::vector<Option> options = table_file_options();
     options.insert(
         options.end(),
-        {{"rank", "K", "how many components (default: all that stand clear of the noise)"},
+        {{"rank", "K",
+          "how many components (default: all that stand clear of the noise, or 50 for .h5ad)"},
+         {"fit-on", "FILE",
+          "fit the rows that it lists, such as the unrelated, and place the others"},
+         {"maf", "F", "drop the markers whose minor allele frequency is under F"},
          {"scale", "", "bring each column to variance 1"},
          {"counts", "", "first take ln(1 + 10000 count / row total), as for cells by genes"},
          {"poisson", "",
@@ -42,25 +48,31 @@ Command describe_pca() {
           "for each process (default: OMP_NUM_THREADS, or its share of the CPUs)"}});
     return {
         .name = "pca",
-        .usage = "TABLE --output F.h5 [options]",
+        .usage = "TABLE [TABLE ...] --output F.h5 [options]",
         .description =
             "Principal components of a table with samples in rows, denoised by a prior that is\n"
             "learned from it. It chooses the rank, checks itself on held-out columns, and writes\n"
-            "plain PCA too. TABLE is a text, NumPy, Matrix Market, HDF5, PLINK .bed, VCF, BCF, "
-            "10x\n"
-            "or AnnData file. Under mpirun, the processes share the work.",
+            "plain PCA too. TABLE is a text, Excel, NumPy, Matrix Market, HDF5, PLINK .bed, VCF,\n"
+            "EIGENSTRAT, 10x or AnnData file. Several are joined by columns. Under mpirun, the\n"
+            "processes share the work.",
         .options = options,
         .operand = "TABLE",
         .examples = {"structpca pca table.csv --scale -o fit.h5",
                      "structpca pca filtered_feature_bc_matrix --counts --scale -o cells.csv",
-                     "mpirun -n 4 structpca pca people.bed --rank 10 -o people.eigenvec"}};
+                     "mpirun -n 4 structpca pca chr*.bed --rank 10 -o fit.h5 -o pcs.eigenvec"},
+        .most_operands = any_number};
 }
+
+/// Scanpy's number. With only those that stand clear, its Leiden finds too many clusters.
+constexpr Index anndata_rank = 50;
 
 struct PcaRun {
     std::string input;
-    Destination output;
-    ScoreKind scores = ScoreKind::denoised;
-    Contents table;
+    std::vector<Destination> outputs;
+    ScoreStyle style;
+    Contents table;            ///< The rows to fit.
+    Contents whole;            ///< With --fit-on: all the rows,
+    std::vector<bool> fitted;  ///< and which of them those are.
     TablePcaOptions options;
     std::string threads_advice;
     TableShare share;
@@ -83,7 +95,7 @@ std::string memory_advice(const Contents& table, const TablePcaOptions& options)
 /// All that can be refused before the work starts.
 PcaRun prepare_pca(const CommandLine& line, bool writes) {
     PcaRun run;
-    run.input = line.operand();
+    run.input = name_of_tables(line.operands());
     TablePcaOptions& options = run.options;
     options.rank = line.integer("rank", 1, std::numeric_limits<int>::max());
     options.seed = line.integer("seed", 0, std::numeric_limits<std::int64_t>::max()).value_or(0);
@@ -101,7 +113,8 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
     } catch (const std::invalid_argument& error) {
         throw InputError(error.what());
     }
-    run.scores = score_kind(line);
+    options.least_frequency = line.number("maf", 0, 0.5).value_or(0);
+    run.style = score_style(line);
     const auto threads =
         static_cast<int>(line.integer("threads", 1, 4096).value_or(omp_get_max_threads()));
     use_threads(threads);
@@ -110,16 +123,30 @@ PcaRun prepare_pca(const CommandLine& line, bool writes) {
         run.threads_advice = threads_warning(threads, thread_limit());
     }
     if (writes && !line.has("dry-run")) {
-        run.output = new_scores_output(line);
+        run.outputs = new_score_outputs(line);
     }
 
-    run.table = read_table_file(run.input, line);
+    run.table = read_tables(line.operands(), line);
+    if (auto fitted = rows_named_by(line, "fit-on", run.table);
+        std::ranges::count(fitted, false) > 0) {
+        run.whole = std::move(run.table);
+        run.fitted = std::move(fitted);
+        run.table = rows_of(run.whole, places_of(run.fitted), run.input);
+    }
+    if (const auto [rows, columns] = shape_of(run.table); !options.rank && writes_anndata(line)) {
+        options.rank = std::clamp<Index>(std::min(rows, columns) - 1, 1, anndata_rank);
+    }
     const bool genotypes = line.has("genotypes") || !run.table.counted_alleles.empty() ||
                            std::holds_alternative<PackedGenotypes>(run.table.values);
     if (genotypes && (options.counts || options.poisson)) {
         throw InputError(fmt::format("{} holds genotypes; leave out --{}", run.input,
                                      options.counts ? "counts" : "poisson"));
     }
+    if (line.has("maf") && !genotypes) {
+        throw InputError(
+            "--maf is for genotypes; if the table holds allele counts, add --genotypes");
+    }
+    run.plan.genotypes = genotypes;
     options.scaling = line.has("scale") ? ColumnScaling::unit_variance
                       : genotypes       ? ColumnScaling::binomial
                                         : ColumnScaling::none;
@@ -154,7 +181,9 @@ void plan_pca(PcaRun& run) {
                 whole.bytes,
                 greatest_in_team(options.team, run.share.held_bytes),
                 work_bytes(options.solver),
-                understood(run.table)};
+                understood(run.table),
+                run.plan.genotypes,
+                std::ranges::count(run.fitted, false)};
 }
 
 TablePca fit_table_file(const PcaRun& run) {
@@ -174,12 +203,40 @@ TablePca fit_table_file(const PcaRun& run) {
     }
 }
 
-void finish_pca(const PcaRun& run, const TablePca& findings) {
+void place_other_rows(const PcaRun& run, TablePca& findings, std::vector<std::string>& warnings) {
+    ProjectedRows placed;
+    const Contents others = rows_of(run.whole, places_of(run.fitted, false), run.input);
+    try {
+        if (findings.rank > 0) {
+            placed = project_rows(
+                findings.projection,
+                hold_for_placing(others, findings.projection.weights.cols(), run.input), {},
+                {findings.scores, findings.pca_scores, findings.pca_loadings, findings.score_sd,
+                 findings.unshrunk_scores, findings.unshrunk_sd});
+        }
+    } catch (const std::invalid_argument& error) {
+        throw InputError(fmt::format("{}, among the rows that are not fitted: {}", run.input,
+                                     with_remedy(error)));
+    }
+    note_thin_rows(placed, warnings);
+    add_placed_rows(findings, run.fitted, placed);
+}
+
+void finish_pca(const PcaRun& run, TablePca findings) {
     std::vector<std::string> warnings = run.table.notes;
     for (const Warning& warning : findings.doubts) {
-        warnings.push_back(with_remedy(warning, run.table.row_labels, run.table.column_labels));
+        warnings.push_back(with_remedy(warning, run.table));
     }
-    store_fit(run.output, run.scores, run.input, run.table, run.options.seed, findings, warnings);
+    if (!findings.relatives.empty()) {
+        warnings.push_back(relatives_text(findings.relatives, run.table.row_labels));
+    }
+    if (!run.fitted.empty()) {
+        place_other_rows(run, findings, warnings);
+    }
+    for (const Destination& output : run.outputs) {
+        store_fit(output, run.style, run.input, run.fitted.empty() ? run.table : run.whole,
+                  run.options.seed, findings, warnings);
+    }
     report_table_pca(run.input, run.options, run.plan, findings);
     std::fflush(stdout);
     for (const std::string& warning : warnings) {
@@ -206,10 +263,10 @@ ExitStatus pca_command(const Arguments& arguments) {
             }
             return;
         }
-        const TablePca findings = fit_table_file(run);
+        TablePca findings = fit_table_file(run);
         wait_for_team(team);
         if (team.member == 0) {
-            finish_pca(run, findings);
+            finish_pca(run, std::move(findings));
         }
     });
 }

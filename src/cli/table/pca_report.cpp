@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "cli/reading.hpp"
+#include "support/text.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
@@ -34,6 +35,9 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
     if (options.rank) {
         return fmt::format("{} (given; {} clear of the noise)", findings.rank,
                            findings.detected_rank);
+    }
+    if (!findings.relatives.empty()) {
+        return fmt::format("{} (raised by relatives; see the warning)", findings.rank);
     }
     if (findings.rank < findings.detected_rank) {
         return fmt::format("{} (of {} that stand clear of the noise; --rank K writes more)",
@@ -64,6 +68,10 @@ void print_table_held(const std::string& input, const Team& team, const PcaPlan&
     print_fact("table", fmt::format("{}, {} x {}", input, counted(plan.shape.row, "row"),
                                     counted(plan.shape.column, "column")));
     fmt::print("{}", plan.understood);
+    if (plan.placed_rows > 0) {
+        print_fact("placed",
+                   counted(plan.placed_rows, "further row") + ", which the fit does not use");
+    }
     if (plan.divided) {
         print_fact("divided",
                    fmt::format("by {} among {} ranks",
@@ -77,6 +85,32 @@ void print_table_held(const std::string& input, const Team& team, const PcaPlan&
 }
 
 }  // namespace
+
+void note_thin_rows(const ProjectedRows& placed, std::vector<std::string>& notes) {
+    const Index empty = (placed.coverage.array() < 1e-9).count();
+    if (empty > 0) {
+        notes.push_back(fmt::format(
+            "Rows without a value in the fit's columns get scores that mean nothing: {}.", empty));
+    }
+    if (const Index thin = (placed.coverage.array() < 0.5).count() - empty; thin > 0) {
+        notes.push_back(fmt::format(
+            "Rows with values for under half of the loadings get noisier scores: {}.", thin));
+    }
+}
+
+std::string relatives_text(const std::vector<RelatedPair>& pairs,
+                           const std::vector<std::string>& labels) {
+    constexpr std::size_t most_named = 100;
+    const auto name = [&](Index row) {
+        return labels.empty() ? fmt::format("row {}", row + 1) : excerpt(labels[row]);
+    };
+    std::string text = "The relatives, with their kinship:";
+    for (std::size_t i = 0; i < std::min(pairs.size(), most_named); ++i) {
+        text += fmt::format("{} {} and {} ({:.2f})", i > 0 ? "," : "", name(pairs[i].first),
+                            name(pairs[i].second), pairs[i].kinship);
+    }
+    return text + (pairs.size() > most_named ? ". An HDF5 output lists the others too." : ".");
+}
 
 void report_pca_plan(const std::string& input, const TablePcaOptions& options,
                      const PcaPlan& plan) {
@@ -93,6 +127,12 @@ void report_table_pca(const std::string& input, const TablePcaOptions& options, 
     print_table_held(input, options.team, plan);
     print_fact("columns", preparation_text(options));
     print_fact("rank", rank_text(options, findings));
+    constexpr Index covariates = 10;
+    if (plan.genotypes && !options.rank && findings.rank < covariates) {
+        print_fact("covariates", fmt::format("for association tests give --rank {}: a weak cline "
+                                             "matters before it stands clear",
+                                             covariates));
+    }
     if (findings.rank == 0) {
         return;
     }

@@ -7,12 +7,13 @@
 #include "analysis/table/stored_table.hpp"
 #include "cli/analysis_caller.hpp"
 #include "cli/reading.hpp"
-#include "cli/table/table_files.hpp"
+#include "cli/table/pca_report.hpp"
+#include "cli/table/score_outputs.hpp"
+#include "cli/table/table_input.hpp"
 #include "cli/table/table_share.hpp"
 #include "records/fit_file.hpp"
 #include "records/marker_sites.hpp"
 #include "support/input_error.hpp"
-#include "support/memory.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
@@ -21,7 +22,7 @@ namespace {
 Command describe_project() {
     return {
         .name = "project",
-        .usage = "FIT.h5 TABLE --output G.h5 [options]",
+        .usage = "FIT.h5 TABLE [TABLE ...] --output G.h5 [options]",
         .description =
             "Places the rows of TABLE on the components that structpca pca wrote to FIT.h5, "
             "without\n"
@@ -31,20 +32,12 @@ Command describe_project() {
         .operand = "FIT.h5",
         .examples = {"structpca project fit.h5 new.csv -o placed.csv",
                      "structpca project reference.h5 study.bed -o study.eigenvec"},
-        .most_operands = 2};
+        .most_operands = any_number};
 }
 
 void note_doubtful_rows(const StoredFit& fit, const TableFacts& table, const ProjectedRows& placed,
                         std::vector<std::string>& notes) {
-    const Index empty = (placed.coverage.array() < 1e-9).count();
-    if (empty > 0) {
-        notes.push_back(fmt::format(
-            "Rows without a value in the fit's columns get scores that mean nothing: {}.", empty));
-    }
-    if (const Index thin = (placed.coverage.array() < 0.5).count() - empty; thin > 0) {
-        notes.push_back(fmt::format(
-            "Rows with values for under half of the loadings get noisier scores: {}.", thin));
-    }
+    note_thin_rows(placed, notes);
     const std::unordered_set<std::string_view> fitted(fit.row_labels.begin(), fit.row_labels.end());
     Index changed = 0;
     for (std::size_t row = 0; row < table.row_labels.size(); ++row) {
@@ -69,24 +62,22 @@ ExitStatus project_command(const Arguments& arguments) {
     if (line->operands().size() < 2) {
         throw InputError("TABLE is missing; usage: structpca project " + command.usage);
     }
-    const std::string& input = line->operands()[1];
-    const Destination output = new_scores_output(*line);
+    const std::vector<std::string> locations(line->operands().begin() + 1, line->operands().end());
+    const std::string input = name_of_tables(locations);
+    const std::vector<Destination> outputs = new_score_outputs(*line);
     const StoredFit fit = read_stored_fit(line->operand());
     if (fit.rows.scores.cols() == 0) {
         throw InputError(
             fmt::format("{} has no component to project on; fit again with --rank", fit.path));
     }
-    const ScoreKind kind = score_kind(*line);
-    if (kind == ScoreKind::unshrunk && fit.projection.to_unshrunk.size() == 0) {
+    const ScoreStyle style = score_style(*line);
+    if (style.kind == ScoreKind::unshrunk && fit.projection.to_unshrunk.size() == 0) {
         throw InputError(
             fmt::format("{} is from release 1.1, and has no unshrunk scores; fit again", fit.path));
     }
-    const Contents table = read_table_file(input, *line);
-    const auto [rows, columns] = shape_of(table);
-    const double work_bytes =
-        64.0 * static_cast<double>((rows + columns) * (fit.projection.weights.cols() + 32));
-    const auto values = hold_share(table, own_share(table, Team(), work_bytes), input);
-    require_memory(work_bytes, fmt::format("placing {}", counted(rows, "row")));
+    const Contents table = read_tables(locations, *line);
+    const Index rows = shape_of(table).first;
+    const auto values = hold_for_placing(table, fit.projection.weights.cols(), input);
 
     std::vector<std::string> notes = table.notes;
     ProjectedRows placed;
@@ -99,11 +90,13 @@ ExitStatus project_command(const Arguments& arguments) {
             fmt::format("cannot place {} on {}: {}", input, line->operand(), with_remedy(error)));
     }
     for (const Warning& warning : placed.doubts) {
-        notes.push_back(with_remedy(warning, table.row_labels, table.column_labels));
+        notes.push_back(with_remedy(warning, table));
     }
     note_doubtful_rows(fit, table, placed, notes);
 
-    store_placed_rows(output, kind, input, table, fit, placed, notes);
+    for (const Destination& output : outputs) {
+        store_placed_rows(output, style, input, table, fit, placed, notes);
+    }
     const Index known = rows - std::count(placed.fitted_row.begin(), placed.fitted_row.end(), -1);
     fmt::print("{}placed {} on {}{}\n", understood(table), counted(rows, "row"),
                counted(placed.scores.cols(), "component"),

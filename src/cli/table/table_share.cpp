@@ -8,6 +8,7 @@
 #include "io/formats/lines/line_file.hpp"
 #include "io/formats/room.hpp"
 #include "support/memory.hpp"
+#include "support/wording.hpp"
 #include "table/storage/parts.hpp"
 
 namespace structpca {
@@ -84,6 +85,15 @@ std::shared_ptr<const Storage> hold_share(const Contents& table, const TableShar
     };
     return share.streamed ? streamed_table(layout.shape, {layout.side, share.lines}, load)
                           : load(share.lines);
+}
+
+std::shared_ptr<const Storage> hold_for_placing(const Contents& table, Index fields,
+                                                const std::string& input) {
+    const auto [rows, columns] = shape_of(table);
+    const double work_bytes = 64.0 * static_cast<double>((rows + columns) * (fields + 32));
+    auto values = hold_share(table, own_share(table, Team(), work_bytes), input);
+    require_memory(work_bytes, fmt::format("placing {}", counted(rows, "row")));
+    return values;
 }
 
 }  // namespace structpca

@@ -28,4 +28,8 @@ TableShare own_share(const Contents& table, const Team& team, double work_bytes)
 std::shared_ptr<const Storage> hold_share(const Contents& table, const TableShare& share,
                                           const std::string& input);
 
+/// The same for one process that is to place all the rows by so many fields.
+std::shared_ptr<const Storage> hold_for_placing(const Contents& table, Index fields,
+                                                const std::string& input);
+
 }  // namespace structpca

@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "io/formats/genotypes/markers.hpp"
-#include "io/formats/lines/line_file.hpp"
+#include "io/formats/genotypes/selection.hpp"
+#include "io/formats/room.hpp"
 #include "io/formats/sparse/sparse_entries.hpp"
 
 namespace structpca {
@@ -53,6 +54,65 @@ void keep_columns(Contents& table, const std::vector<bool>& wanted) {
         keep_items(*list, wanted);
     }
     keep_items(table.positions, wanted);
+    keep_items(table.anndata.columns, wanted);
+}
+
+Contents rows_of(const Contents& table, const std::vector<Index>& rows, const std::string& origin) {
+    const auto [all_rows, columns] = shape_of(table);
+    const Index count = std::ssize(rows);
+    Contents part;
+    static_cast<TableFacts&>(part) = table;
+    part.anndata = {};
+    std::vector<bool> wanted(all_rows);
+    for (const Index row : rows) {
+        wanted[row] = true;
+    }
+    keep_items(part.row_labels, wanted);
+    keep_items(part.row_families, wanted);
+    for (TextColumn& column : part.text_columns) {
+        keep_items(column.cells, wanted);
+    }
+    const auto reserve = [&](Index bytes) {
+        require_room(origin, "a copy of its chosen rows", static_cast<double>(bytes));
+    };
+    if (table.lines) {
+        part.lines = selected_genotypes({table.lines}, rows);
+    } else if (const auto* packed = std::get_if<PackedGenotypes>(&table.values)) {
+        const Index bytes = static_cast<Index>(bytes_per_marker(count)) * columns;
+        reserve(bytes);
+        auto& picked = part.values.emplace<PackedGenotypes>(
+            PackedGenotypes{count, columns, std::vector<std::uint8_t>(bytes)});
+        pick_people({all_rows, columns, packed->codes.data()}, rows, picked.codes.data());
+    } else if (const auto* sparse = std::get_if<SparseRows>(&table.values)) {
+        Index entries = 0;
+        for (const Index row : rows) {
+            entries += sparse->row(row).nonZeros();
+        }
+        reserve(12 * entries);
+        auto& picked = part.values.emplace<SparseRows>(count, columns);
+        picked.reserve(entries);
+        for (Index row = 0; row < count; ++row) {
+            picked.startVec(row);
+            for (SparseRows::InnerIterator entry(*sparse, rows[row]); entry; ++entry) {
+                picked.insertBack(row, entry.col()) = entry.value();
+            }
+        }
+        picked.finalize();
+    } else {
+        reserve(8 * count * columns);
+        part.values.emplace<Matrix>(std::get<Matrix>(table.values)(rows, Eigen::seqN(0, columns)));
+    }
+    return part;
+}
+
+std::vector<Index> places_of(const std::vector<bool>& marks, bool value) {
+    std::vector<Index> places;
+    for (Index place = 0; place < std::ssize(marks); ++place) {
+        if (marks[place] == value) {
+            places.push_back(place);
+        }
+    }
+    return places;
 }
 
 }  // namespace structpca

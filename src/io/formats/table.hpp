@@ -20,6 +20,14 @@ struct TextColumn {
     std::vector<std::string> cells;  ///< One for each row.
 };
 
+/// Where a table that has all the cells of an AnnData file lies in that file.
+struct AnnDataPlace {
+    std::string path;  ///< Empty for any other table.
+    std::string layer;
+    Index genes = 0;
+    std::vector<Index> columns;  ///< Which of the genes the table has.
+};
+
 /// All that a file tells besides its numbers. A list that the file lacks is empty.
 struct TableFacts {
     std::vector<std::string> row_labels;
@@ -31,6 +39,9 @@ struct TableFacts {
     std::vector<std::string> other_alleles;
     std::vector<std::string> chromosomes;  ///< For each marker, as the file spells it.
     std::vector<std::int64_t> positions;   ///< In base pairs; 0 if unknown.
+
+    bool from_vcf = false;  ///< A person's one name may join a family's to their own.
+    AnnDataPlace anndata;
 
     StatedKind kind = StatedKind::unstated;
     std::string kind_reason;  ///< Completes "because ...", as in "the file is an edge list".

@@ -35,7 +35,7 @@ class Hdf5Handle {
     std::int64_t id_;
 };
 
-/// A group, such as a file's root, or a dataset. The attributes that it writes are scalars.
+/// A group, such as a file's root, or a dataset.
 class Hdf5Object {
   public:
     bool has_attribute(const std::string& name) const;
@@ -47,6 +47,9 @@ class Hdf5Object {
     void set_text(const std::string& name, const std::string& value);
     void set_integer(const std::string& name, std::int64_t value);
     void set_number(const std::string& name, double value);
+
+    /// Adds an attribute that is a list of strings.
+    void set_texts(const std::string& name, const std::vector<std::string>& values);
 
   protected:
     friend class Hdf5File;
@@ -157,12 +160,21 @@ class Hdf5File : public Hdf5Object {
     void add_strings(const std::string& name, const std::string& axis,
                      const std::vector<std::string>& values);
 
+    /// For the layouts of other programs, which have no axes. An empty shape is a scalar's.
+    Hdf5Object add_group(const std::string& name);
+    Hdf5Dataset add_array(const std::string& name, const Hdf5Shape& shape,
+                          std::span<const double> values, bool single = false);
+    Hdf5Dataset add_texts(const std::string& name, const Hdf5Shape& shape,
+                          const std::vector<std::string>& values);
+
+    /// Removes a group or a dataset, if there is one.
+    void remove(const std::string& name);
+
   private:
     using Hdf5Object::Hdf5Object;
 
     Hdf5Dataset create_dataset(const std::string& name, const Hdf5Shape& shape, std::int64_t type,
                                const void* fill);
-    Hdf5Dataset create_strings(const std::string& name, const std::vector<std::string>& values);
     Hdf5Shape shape_of(const std::vector<std::string>& axes) const;
     void attach(const Hdf5Dataset& target, const std::vector<std::string>& axes) const;
     static void make_scale(const Hdf5Dataset& axis, const std::string& name);

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "io/hdf5/hdf5_calls.hpp"
@@ -23,10 +24,13 @@ Hdf5Handle open_scalar_attribute(hid_t owner, const std::string& name, const std
     return attribute;
 }
 
-void write_scalar_attribute(hid_t owner, const std::string& name, const std::string& owner_name,
-                            hid_t type, const void* value) {
+/// A scalar, unless it is given a count.
+void write_attribute(hid_t owner, const std::string& name, const std::string& owner_name,
+                     hid_t type, const void* value, const hsize_t* count = nullptr) {
     const std::string subject = attribute_subject(name, owner_name);
-    const Hdf5Handle space = own(H5Screate(H5S_SCALAR), "write", subject);
+    const Hdf5Handle space =
+        own(count != nullptr ? H5Screate_simple(1, count, nullptr) : H5Screate(H5S_SCALAR), "write",
+            subject);
     const Hdf5Handle attribute =
         own(H5Acreate2(owner, name.c_str(), type, space.id(), H5P_DEFAULT, H5P_DEFAULT), "write",
             subject);
@@ -74,15 +78,22 @@ std::vector<double> Hdf5Object::numbers_attribute(const std::string& name) const
 
 void Hdf5Object::set_text(const std::string& name, const std::string& value) {
     const char* text = value.c_str();
-    write_scalar_attribute(handle_.id(), name, name_, hdf5_calls::text_type().id(), &text);
+    write_attribute(handle_.id(), name, name_, hdf5_calls::text_type().id(), &text);
+}
+
+void Hdf5Object::set_texts(const std::string& name, const std::vector<std::string>& values) {
+    const hsize_t count = values.size();
+    std::vector<const char*> texts(count + 1);  // HDF5 takes no null pointer, even for no text.
+    std::ranges::transform(values, texts.begin(), [](const auto& value) { return value.c_str(); });
+    write_attribute(handle_.id(), name, name_, hdf5_calls::text_type().id(), texts.data(), &count);
 }
 
 void Hdf5Object::set_integer(const std::string& name, std::int64_t value) {
-    write_scalar_attribute(handle_.id(), name, name_, H5T_NATIVE_INT64, &value);
+    write_attribute(handle_.id(), name, name_, H5T_NATIVE_INT64, &value);
 }
 
 void Hdf5Object::set_number(const std::string& name, double value) {
-    write_scalar_attribute(handle_.id(), name, name_, H5T_NATIVE_DOUBLE, &value);
+    write_attribute(handle_.id(), name, name_, H5T_NATIVE_DOUBLE, &value);
 }
 
 }  // namespace structpca

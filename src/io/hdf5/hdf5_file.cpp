@@ -144,10 +144,34 @@ Hdf5Dataset Hdf5File::create_dataset(const std::string& name, const Hdf5Shape& s
     return {own(id, "create", subject), subject};
 }
 
-Hdf5Dataset Hdf5File::create_strings(const std::string& name,
-                                     const std::vector<std::string>& values) {
+Hdf5Object Hdf5File::add_group(const std::string& name) {
+    const std::string subject = fmt::format("{}:{}", name_, name);
+    const hid_t id = H5Gcreate2(handle_.id(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    return {own(id, "create", subject), subject};
+}
+
+void Hdf5File::remove(const std::string& name) {
+    if (has_group(name) || has_dataset(name)) {
+        check(H5Ldelete(handle_.id(), name.c_str(), H5P_DEFAULT), "remove a part of", name_);
+    }
+}
+
+Hdf5Dataset Hdf5File::add_array(const std::string& name, const Hdf5Shape& shape,
+                                std::span<const double> values, bool single) {
+    Hdf5Dataset added =
+        create_dataset(name, shape, single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, nullptr);
+    if (added.size() != std::ssize(values)) {
+        throw Hdf5Error(
+            fmt::format("{} takes {} values, not {}", added.name_, added.size(), values.size()));
+    }
+    added.write(values);
+    return added;
+}
+
+Hdf5Dataset Hdf5File::add_texts(const std::string& name, const Hdf5Shape& shape,
+                                const std::vector<std::string>& values) {
     const Hdf5Handle type = hdf5_calls::text_type();
-    Hdf5Dataset strings = create_dataset(name, {std::ssize(values)}, type.id(), nullptr);
+    Hdf5Dataset strings = create_dataset(name, shape, type.id(), nullptr);
     std::vector<const char*> pointers(values.size());
     std::transform(values.begin(), values.end(), pointers.begin(),
                    [](const std::string& value) { return value.c_str(); });
@@ -177,9 +201,7 @@ void Hdf5File::make_scale(const Hdf5Dataset& axis, const std::string& name) {
 }
 
 void Hdf5File::add_axis(const std::string& name, const std::vector<double>& values) {
-    Hdf5Dataset axis = create_dataset(name, {std::ssize(values)}, H5T_NATIVE_DOUBLE, nullptr);
-    axis.write<double>(values);
-    make_scale(axis, name);
+    make_scale(add_array(name, {std::ssize(values)}, values), name);
 }
 
 void Hdf5File::add_axis(const std::string& name, const std::vector<std::int64_t>& values) {
@@ -189,7 +211,7 @@ void Hdf5File::add_axis(const std::string& name, const std::vector<std::int64_t>
 }
 
 void Hdf5File::add_axis(const std::string& name, const std::vector<std::string>& labels) {
-    make_scale(create_strings(name, labels), name);
+    make_scale(add_texts(name, {std::ssize(labels)}, labels), name);
 }
 
 void Hdf5File::add_index_axis(const std::string& name, std::int64_t count, std::int64_t first) {
@@ -222,19 +244,14 @@ Hdf5Dataset Hdf5File::add_dataset(const std::string& name, const std::vector<std
 
 Hdf5Dataset Hdf5File::add_values(const std::string& name, const std::vector<std::string>& axes,
                                  std::span<const double> values) {
-    Hdf5Dataset added = create_dataset(name, shape_of(axes), H5T_NATIVE_DOUBLE, nullptr);
-    if (added.size() != std::ssize(values)) {
-        throw Hdf5Error(
-            fmt::format("{} takes {} values, not {}", added.name_, added.size(), values.size()));
-    }
-    added.write(values);
+    Hdf5Dataset added = add_array(name, shape_of(axes), values);
     attach(added, axes);
     return added;
 }
 
 void Hdf5File::add_strings(const std::string& name, const std::string& axis,
                            const std::vector<std::string>& values) {
-    attach(create_strings(name, values), {axis});
+    attach(add_texts(name, {std::ssize(values)}, values), {axis});
 }
 
 using AxisNames = std::vector<std::string>;

@@ -70,9 +70,9 @@ fs::path resolve_output(const fs::path& path) {
 Output::Output(const std::vector<fs::path>& names, bool replace) : replace_(replace) {
     for (const fs::path& name : names) {
         const fs::path path = resolve_output(name);
-        if (std::find(paths_.begin(), paths_.end(), path) != paths_.end()) {
+        if (const auto same = std::ranges::find(paths_, path); same != paths_.end()) {
             throw InputError(fmt::format("{} and {} are one file; choose another name",
-                                         names[0].native(), name.native()));
+                                         names[same - paths_.begin()].native(), name.native()));
         }
         WriterLock::require_free(path);
         if (fs::exists(path) && !replace) {

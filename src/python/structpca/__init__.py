@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from . import pp
 from .compute.instance import Estimate, Instance, sample
 from .compute.limits import SphericalIntegral, spherical_integral, theory
 from .compute.matrix import estimate
@@ -17,7 +18,7 @@ __version__ = "1.1.0"
 
 # PCA is left out, so that `import *` does not need scikit-learn.
 __all__ = ["Estimate", "InputError", "Instance", "ResultWarning", "SphericalIntegral", "estimate",
-           "load", "plot", "sample", "spherical_integral", "summary", "theory"]
+           "load", "plot", "pp", "sample", "spherical_integral", "summary", "theory"]
 
 
 def __getattr__(name: str) -> Any:

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "analysis/table/caveats.hpp"
 #include "analysis/table/placing/near_rows.hpp"
 #include "analysis/table/placing/row_fields.hpp"
 #include "analysis/table/stored_table.hpp"
+#include "analysis/table/warnings/caveats.hpp"
 #include "numerics/matrix_product.hpp"
 #include "priors/mixture_prior.hpp"
 #include "structpca/analysis/long_sparse.hpp"
@@ -226,8 +226,9 @@ ProjectedRows project_rows(const TableProjection& projection,
     }
     Vector means = projection.column_mean(columns);
     Vector factors = projection.column_scale(columns).cwiseInverse();
-    // A fit does not say that it was of genotypes, but its scales do.
-    if (factors.cwiseProduct(means.unaryExpr(&binomial_scale)).isOnes(1e-9)) {
+    // A fit does not say that it was of genotypes, but its scales do. A dropped column's is 1.
+    const Vector misses = factors.cwiseProduct(means.unaryExpr(&binomial_scale)).array() - 1;
+    if (!factors.isOnes(0) && (factors.array() == 1 || misses.array().abs() < 1e-9).all()) {
         require_alleles(prepared);
     }
     const bool counted = projection.counts || projection.poisson;

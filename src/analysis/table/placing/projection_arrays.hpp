@@ -54,11 +54,15 @@ TableProjection projection_from(bool counts, bool poisson, const Find& find) {
 /// Likewise the fitted rows.
 template <class Find>
 FittedRows fitted_rows_from(const Find& find) {
-    const auto array = [&](const char* name, bool optional) {
-        return find(ProjectionArray{name, {}, optional});
+    const auto by_row = [&](const char* name, bool optional) {
+        return find(ProjectionArray{name, {"row", "pc"}, optional});
     };
-    return {array("scores", false),  array("pca_scores", false),     array("pca_loadings", false),
-            array("score_sd", true), array("unshrunk_scores", true), array("unshrunk_sd", true)};
+    return {by_row("scores", false),
+            by_row("pca_scores", false),
+            find(ProjectionArray{"pca_loadings", {"column", "pc"}}),
+            by_row("score_sd", true),
+            by_row("unshrunk_scores", true),
+            by_row("unshrunk_sd", true)};
 }
 
 }  // namespace structpca

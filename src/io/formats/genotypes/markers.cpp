@@ -9,6 +9,7 @@
 #include "io/formats/room.hpp"
 #include "io/formats/subset.hpp"
 #include "io/formats/text/cells.hpp"
+#include "support/input_error.hpp"
 #include "support/wording.hpp"
 
 namespace structpca {
@@ -60,9 +61,6 @@ void MarkerList::reserve(std::size_t markers) {
 }
 
 void MarkerList::add(const Marker& marker) {
-    if (table_.chromosomes.empty() || table_.chromosomes.back() != marker.chromosome) {
-        used_.emplace(marker.chromosome);
-    }
     table_.chromosomes.emplace_back(marker.chromosome);
     table_.positions.push_back(base_pairs(marker.position));
     // The alleles are in order, so that the label is the same whichever of them a file counts.
@@ -75,48 +73,50 @@ void MarkerList::add(const Marker& marker) {
     table_.other_alleles.emplace_back(marker.other_allele);
 }
 
-void MarkerList::leave_out_unwanted(const Source& source) {
-    const std::int64_t markers = std::ssize(table_.positions);
+void leave_out_markers(Contents& table, const Request& request, const std::string& origin,
+                       const Chromosomes& declared) {
+    const auto note = [&](const std::string& remark) { return origin + ": " + remark; };
+    const std::int64_t markers = std::ssize(table.positions);
     if (markers == 0) {
-        source.refuse("the file holds no marker with genotypes");
+        throw InputError(note("the file holds no marker with genotypes"));
     }
-    const Request& request = source.request();
+    const Chromosomes used(table.chromosomes.begin(), table.chromosomes.end());
     const AutosomeChoice choice = request.all_chromosomes
                                       ? AutosomeChoice()
-                                      : choose_autosomes(used_, declared_, request.autosomes);
+                                      : choose_autosomes(used, declared, request.autosomes);
     std::vector<bool> wanted(markers);
     std::int64_t negative = 0;
     std::int64_t elsewhere = 0;
     for (std::int64_t marker = 0; marker < markers; ++marker) {
-        if (table_.positions[marker] < 0) {
+        if (table.positions[marker] < 0) {
             ++negative;
-        } else if (choice.others.contains(table_.chromosomes[marker])) {
+        } else if (choice.others.contains(table.chromosomes[marker])) {
             ++elsewhere;
         } else {
             wanted[marker] = true;
         }
     }
     if (negative == markers) {
-        source.refuse(
+        throw InputError(note(
             "all its markers have a negative position, which excludes them; write 0 for one that "
-            "is unknown");
+            "is unknown"));
     }
     if (negative + elsewhere == markers) {
-        source.refuse("all its markers are " + where_left_out(choice));
+        throw InputError(note("all its markers are " + where_left_out(choice)));
     }
     if (negative > 0) {
-        table_.notes.push_back(source.note(fmt::format(
-            "left out {} of negative position, as PLINK does", counted(negative, "marker"))));
+        table.notes.push_back(note(fmt::format("left out {} of negative position, as PLINK does",
+                                               counted(negative, "marker"))));
     }
     if (elsewhere > 0) {
-        table_.notes.push_back(source.note(
+        table.notes.push_back(note(
             fmt::format("left out {} {}", counted(elsewhere, "marker"), where_left_out(choice))));
     }
     for (const std::string& doubt : choice.doubts) {
-        table_.notes.push_back(source.note(doubt));
+        table.notes.push_back(note(doubt));
     }
     if (negative + elsewhere > 0) {
-        keep_columns(table_, wanted);
+        keep_columns(table, wanted);
     }
 }
 

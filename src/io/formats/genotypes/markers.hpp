@@ -44,8 +44,12 @@ struct Marker {
     std::string_view other_allele;
 };
 
-/// Describes the columns of a table of genotypes, and leaves out those that are on no autosome or
-/// have a negative position.
+/// Leaves out the markers that are on no autosome or have a negative position. `origin` names the
+/// table in messages.
+void leave_out_markers(Contents& table, const Request& request, const std::string& origin,
+                       const Chromosomes& declared = {});
+
+/// Describes the columns of a table of genotypes.
 class MarkerList {
   public:
     explicit MarkerList(Contents& table) : table_(table) {}
@@ -57,11 +61,12 @@ class MarkerList {
     void add(const Marker& marker);
 
     /// Call this once the table, or its `lines`, has the genotypes of every marker that was added.
-    void leave_out_unwanted(const Source& source);
+    void leave_out_unwanted(const Source& source) {
+        leave_out_markers(table_, source.request(), source.origin(), declared_);
+    }
 
   private:
     Contents& table_;
-    Chromosomes used_;
     Chromosomes declared_;
 };
 

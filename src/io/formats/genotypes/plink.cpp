@@ -128,6 +128,8 @@ class BedLines final : public LineFile {
         : LineFile({set.bed.path(),
                     {static_cast<Index>(set.people), static_cast<Index>(set.markers)},
                     Side::column,
+                    true,
+                    false,
                     true}),
           file_(set.bed.path()),
           length_(bytes_per_marker(set.people)) {
@@ -150,11 +152,7 @@ class BedLines final : public LineFile {
         const auto codes = std::make_shared<Eigen::VectorX<std::uint8_t>>(markers.count * length_);
         for (Index done = 0, run = 0; done < markers.count; done += run) {
             const Index first = stored_column(markers.first + done);
-            run = 1;
-            while (done + run < markers.count &&
-                   stored_column(markers.first + done + run) == first + run) {
-                ++run;
-            }
+            run = stored_run({markers.first + done, markers.count - done});
             file_.read(signature_bytes + first * length_, run * length_,
                        codes->data() + done * length_);
         }

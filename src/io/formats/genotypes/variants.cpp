@@ -24,6 +24,7 @@ VariantTable::VariantTable(const Source& source, Contents& table, std::string_vi
     if (table.row_labels.empty()) {
         source.refuse("the file lists variants but no samples, so it holds no genotypes");
     }
+    table.from_vcf = true;
     table.values.emplace<PackedGenotypes>().samples = std::ssize(table.row_labels);
 }
 

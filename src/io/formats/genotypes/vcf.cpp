@@ -175,19 +175,19 @@ std::vector<std::string> read_vcf_header(const Source& source, LineStream& lines
 bool is_vcf(const Source& source) {
     const std::string head = head_text(source);
     LineReader lines(head);
+    bool only_declarations = true;
     bool declares = stem_before(source.path(), ".vcf").has_value();
     while (const auto line = lines.next()) {
         if (line->text.starts_with("##fileformat=VCF") || is_vcf_column_line(line->text)) {
             return true;
         }
         // The head may end anywhere in its last line.
-        if (!is_vcf_declaration(line->text) &&
-            (source.head().size() < Source::head_size || lines.next())) {
-            return false;
-        }
+        const bool partial =
+            source.head().size() == Source::head_size && head.ends_with(line->text);
+        only_declarations = only_declarations && (is_vcf_declaration(line->text) || partial);
         declares = declares || line->text.find("=<ID=") != std::string_view::npos;
     }
-    return declares && lines.passed() > 1;
+    return declares && only_declarations && lines.passed() > 1;
 }
 
 Contents read_vcf(Source& source) {

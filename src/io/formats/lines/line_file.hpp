@@ -26,6 +26,7 @@ struct LineLayout {
     Side side;             ///< Whether a line is a row or a column.
     bool streams = false;  ///< Reading is cheap, and threads may do it at once.
     bool sparse = false;
+    bool genotypes = false;  ///< A line is a packed marker.
 };
 
 /// A table that is still in its file, from which any run of lines can be read.
@@ -57,6 +58,16 @@ class LineFile {
   protected:
     /// Where a column of the table is among the file's.
     Index stored_column(Index column) const { return kept_.empty() ? column : kept_[column]; }
+
+    /// How many of these columns, from the first on, are neighbours in the file.
+    Index stored_run(Range columns) const {
+        Index run = 1;
+        while (run < columns.count &&
+               stored_column(columns.first + run) == stored_column(columns.first) + run) {
+            ++run;
+        }
+        return run;
+    }
 
   private:
     LineLayout layout_;

@@ -16,10 +16,10 @@ from ..results import FORMAT_VERSION, InputError
 Array = npt.NDArray[np.float64]
 
 NOT_BUILT = """this call needs structpca's compiled extension, which could not be loaded ({cause}).
-It is built with a C++20 compiler, CMake, pybind11, Eigen, Boost, fmt, zlib, Random123, Spectra, and
-OpenBLAS with LAPACKE. On Debian 12:
+It is built with a C++20 compiler, CMake, pybind11, Eigen, Boost, fmt, zlib, and OpenBLAS with
+LAPACKE. On Debian 12:
     apt-get install g++ cmake python3-dev pybind11-dev libeigen3-dev libboost-dev libfmt-dev \\
-        zlib1g-dev librandom123-dev libspectra-dev libopenblas-openmp-dev liblapacke-dev
+        zlib1g-dev libopenblas-openmp-dev liblapacke-dev
 Then install the package again with `pip install -v --force-reinstall --no-deps --no-cache-dir`, or
 run ./quickstart in a checkout."""
 

@@ -172,6 +172,9 @@ class PCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # 
     def _checked(self, X: Any, fitting: bool) -> Any:
         rules = {"reset": fitting, "accept_sparse": "csr", "dtype": [np.float64, np.float32],
                  "ensure_min_samples": 2 if fitting else 1}
+        if hasattr(X, "obsm"):
+            raise InputError("X is an AnnData object; call structpca.pp.pca(adata), which fills "
+                             "Scanpy's slots, or pass adata.X")
         X = nan_for_missing(X)
         if hasattr(validation, "validate_data"):  # From scikit-learn 1.6 on.
             table = validation.validate_data(self, X, ensure_all_finite="allow-nan", **rules)

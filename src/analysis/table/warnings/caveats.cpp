@@ -1,4 +1,4 @@
-#include "analysis/table/caveats.hpp"
+#include "analysis/table/warnings/caveats.hpp"
 
 #include <fmt/format.h>
 
@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "analysis/table/warnings/relatives.hpp"
 #include "numerics/matrix_product.hpp"
 #include "numerics/small_matrices.hpp"
 #include "spectrum/spike_count.hpp"
@@ -72,8 +73,8 @@ std::vector<Index> dominant_entries(const Vector& squares) {
     return {};
 }
 
-/// The start of the run of this length that holds most, if that is half of the sum; else -1.
-Index dominant_run(const Vector& squares, Index length) {
+/// The run of this length that holds most, if that is half of the sum, less its empty ends.
+std::optional<Range> dominant_run(const Vector& squares, Index length) {
     double sum = squares.head(length - 1).sum();
     double most = squares.sum() / 2;
     Index best = -1;
@@ -85,16 +86,28 @@ Index dominant_run(const Vector& squares, Index length) {
         }
         sum -= squares[first];
     }
-    return best;
+    if (best < 0) {
+        return std::nullopt;
+    }
+    const double spare = std::min(0.02 * most, (most - squares.sum() / 2) / 2);
+    Index last = best + length - 1;
+    for (double lost = squares[best]; lost < spare; lost += squares[best]) {
+        ++best;
+    }
+    for (double lost = squares[last]; lost < spare; lost += squares[last]) {
+        --last;
+    }
+    return Range{best, last + 1 - best};
 }
 
 void warn_of_local_component(Index c, TablePca& result) {
-    if (result.scores.rows() >= least_entries_to_be_local) {
+    if (result.scores.rows() >= least_entries_to_be_local && result.relatives.empty()) {
         if (const auto rows = dominant_entries(result.scores.col(c).cwiseAbs2()); !rows.empty()) {
             add_warning(result, TableCaveat::few_rows,
                         fmt::format("Half of component {} lies in {}: look for outliers, "
                                     "duplicates or relatives.",
-                                    c + 1, named_list("row", rows)));
+                                    c + 1, named_list("row", rows)),
+                        rows);
         }
     }
     const Vector squares = result.loadings.col(c).cwiseAbs2();
@@ -105,12 +118,14 @@ void warn_of_local_component(Index c, TablePca& result) {
     if (const auto columns = dominant_entries(squares); !columns.empty()) {
         add_warning(
             result, TableCaveat::few_columns,
-            fmt::format("Half of component {} lies in {}.", c + 1, named_list("column", columns)));
-    } else if (const Index first = dominant_run(squares, length); first >= 0) {
+            fmt::format("Half of component {} lies in {}.", c + 1, named_list("column", columns)),
+            {}, columns);
+    } else if (const auto run = dominant_run(squares, length)) {
         add_warning(result, TableCaveat::few_columns,
                     fmt::format("Half of component {} lies within columns {} to {}: it may be one "
                                 "region of linked columns.",
-                                c + 1, first + 1, first + length));
+                                c + 1, run->first + 1, run->end()),
+                    {}, {run->first, run->end() - 1});
     }
 }
 
@@ -138,14 +153,15 @@ void warn_of_following(Vector depth, TableCaveat caveat, std::string_view name, 
     }
 }
 
-void warn_of_rank(bool capped, TablePca& result) {
+/// Association tests want more components of genotypes than stand clear, so those get no warning.
+void warn_of_rank(bool capped, bool genotypes, TablePca& result) {
     const Index detected = result.detected_rank;
     if (detected == 0) {
         add_warning(result, TableCaveat::no_signal,
                     result.rank == 0 ? "No component stands clear of the noise."
                                      : "No component stands clear of the noise: those reported may "
                                        "be noise, and their reliabilities too high.");
-    } else if (result.rank > detected) {
+    } else if (result.rank > detected && !genotypes) {
         add_warning(result, TableCaveat::rank_above_signal,
                     fmt::format("Only {} of the {} components stand{} clear of the noise: the rest "
                                 "may be noise, and their reliabilities too high.",
@@ -258,7 +274,12 @@ void warn_of_input(const StandardTable& standard, const TablePcaOptions& options
                                                  : "Filled {} with the column's mean."),
                                 so_many(filled, "missing value")));
     }
-    const Index constant = result.dropped_columns - standard.empty_columns;
+    const Index constant = result.dropped_columns - standard.empty_columns - standard.rare_columns;
+    if (standard.rare_columns > 0) {
+        add_warning(result, TableCaveat::rare_alleles,
+                    fmt::format("Dropped {} of minor allele frequency under {}.",
+                                so_many(standard.rare_columns, "marker"), options.least_frequency));
+    }
     if (constant > 0) {
         add_warning(result, TableCaveat::constant_columns,
                     fmt::format("Dropped {}.", so_many(constant, "constant column")));
@@ -297,7 +318,15 @@ void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise,
                         "{:.3g} times in a column. Both were made even.",
                         variances->row.maxCoeff(), variances->column.maxCoeff()));
     }
-    warn_of_rank(noise.capped, result);
+    if (result.relatives.empty()) {
+        warn_of_rank(noise.capped, standard.genotypes, result);
+    } else {
+        add_warning(
+            result, TableCaveat::relatives,
+            fmt::format("Found {} of relatives, of kinship over {}. They make components of "
+                        "their own, which the rank and the reliabilities count as signal.",
+                        so_many(std::ssize(result.relatives), "pair"), least_kinship));
+    }
     if (result.rank > 0) {
         warn_of_gain(result);
     }
