@@ -99,6 +99,7 @@ if(NOT STRUCTPCA_CORE_ONLY)
   structpca_module(results COLD USES job io)
   structpca_module(parallel COLD USES support LIBRARIES MPI::MPI_CXX Threads::Threads)
   structpca_module(sweep COLD USES tasks results parallel)
+  structpca_embed_worker(sweep_objects)
   structpca_module(records COLD USES analysis io)
   structpca_module(cli COLD USES sweep records LIBRARIES Boost::program_options)
 

@@ -114,3 +114,15 @@ function(structpca_add_version target)
   set_source_files_properties("${output}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   add_dependencies(${target} structpca_version)
 endfunction()
+
+# The program carries the Python that serves an estimator, so that it needs no package of ours.
+function(structpca_embed_worker target)
+  set(folder "${PROJECT_SOURCE_DIR}/src/python/structpca/compute")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
+               "${folder}/problem.py" "${folder}/worker.py")
+  file(READ "${folder}/problem.py" problem)
+  file(READ "${folder}/worker.py" worker)
+  file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/embedded/python_worker_source.hpp" @ONLY CONTENT
+       "#pragma once\ninline const char* const python_worker_source = R\"py(@problem@@worker@)py\";\n")
+  target_include_directories(${target} SYSTEM PRIVATE "${PROJECT_BINARY_DIR}/embedded")
+endfunction()

@@ -17,7 +17,7 @@ requirements:
     - cmake >=3.20
     - make
   host:
-    - python >=3.10
+    - python
     - pip
     - setuptools
     - pybind11

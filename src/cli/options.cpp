@@ -277,13 +277,18 @@ std::vector<Setting> CommandLine::job_settings() const {
 
 Job CommandLine::job(const std::vector<Setting>& settings) const {
     std::vector<std::string> warnings;
-    const auto spectrum = [&](const std::string& typed, std::vector<std::string>& notes) {
-        const std::string location =
-            found_location(typed, operands_.empty() ? "" : operand(), notes);
+    const auto found = [&](const std::string& typed, std::vector<std::string>& notes) {
+        std::string location = found_location(typed, operands_.empty() ? "" : operand(), notes);
         protect_input(location, text("output").value_or(""));
-        return read_spectrum(location, notes);
+        return location;
     };
-    Job job = job_from_settings(settings, warnings, spectrum);
+    const auto spectrum = [&](const std::string& typed, std::vector<std::string>& notes) {
+        return read_spectrum(found(typed, notes), notes);
+    };
+    const auto source = [&](const std::string& typed) {
+        return read_source(found(typed, warnings));
+    };
+    Job job = job_from_settings(settings, warnings, spectrum, source);
     if (job.data) {
         protect_input(job.data->path, text("output").value_or(""));
     }

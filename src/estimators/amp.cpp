@@ -31,8 +31,7 @@ class Amp final : public Recursion {
           products_(observation.size(), Index{period_} * schedule.iterations) {
         const auto& [noise, prior, snr] = opening.model;
         if (variant.preprocessed) {
-            preprocessing_ = {noise.preprocessing(snr),
-                              opening.outlier ? 1 : 1 - noise.phi(snr, observation.top().value),
+            preprocessing_ = {noise.preprocessing(snr), 1 - opening.anchor_phi,
                               noise.degree().has_value()};
         }
         if (opening.kind == Opening::Kind::eigenvector) {

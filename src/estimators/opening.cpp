@@ -83,18 +83,22 @@ bool has_outlier(const Observation& observation, const SpikedModel& model) {
     return find_anchor(observation, model).has_value();
 }
 
-double working_snr(const Observation& observation, const SpikedModel& model) {
-    return snr_with(find_anchor(observation, model), model);
+double working_snr(const Observation& observation, const SpikedModel& model, bool from_outlier) {
+    return from_outlier ? snr_with(find_anchor(observation, model), model) : model.snr;
 }
 
 Opening choose_opening(Observation& observation, const SpikedModel& model,
                        const RunOptions& options, const ConstVectorRef& top) {
     Opening opening{Opening::Kind::prior_mean, model, std::nullopt, 1, {}, model.prior.mean()};
     std::optional<Anchor> anchor = find_anchor(observation, model);
-    opening.model.snr = snr_with(anchor, model);
+    opening.model.snr = options.snr_from_outlier ? snr_with(anchor, model) : model.snr;
     if (anchor) {
-        opening.outlier = anchor->measured;
+        opening.outlier = options.snr_from_outlier ? anchor->measured : anchor->nominal;
         opening.inner = std::move(anchor->inner);
+    }
+    if (!anchor || !options.snr_from_outlier) {
+        opening.anchor_phi = model.noise.phi(
+            opening.model.snr, opening.inner ? opening.inner->value : observation.top().value);
     }
 
     if (options.schedule.informed) {

@@ -42,6 +42,7 @@ struct Opening {
     double alignment = 0;
 
     std::optional<Eigenpair> inner = std::nullopt;  ///< The anchor, unless it is the top eigenpair.
+    double anchor_phi = 0;                          ///< phi at its eigenvalue, or at the top one.
 };
 
 /// Whether there is an anchor: the snr is above the threshold, and an eigenvalue off the support.
@@ -49,7 +50,7 @@ bool has_outlier(const Observation& observation, const SpikedModel& model);
 
 /// The snr from which the estimators build J and phi: the instance's own, (S3), where there is an
 /// outlier. J is so steep there that the nominal snr would derail some runs.
-double working_snr(const Observation& observation, const SpikedModel& model);
+double working_snr(const Observation& observation, const SpikedModel& model, bool from_outlier);
 
 /// `top` is the top eigenvector in the signal's coordinates; only the spectral start reads it.
 Opening choose_opening(Observation& observation, const SpikedModel& model,

@@ -18,6 +18,9 @@ struct Belief {
 /// 1 / phi is nearly singular close to the threshold.
 Quadrature phi_quadrature(const NoiseLaw& noise, double snr);
 
+/// The same for several snrs, and a law with a series. Each node has a value for each snr.
+Quadrature joint_phi_quadrature(const NoiseLaw& noise, std::span<const double> snrs);
+
 /// OAMP's scalar step: E[(phi - 1) / (chi phi + kappa)] / E[1 / (chi phi + kappa)], the strength of
 /// the next field, (O3) in docs/method/oamp.md. `phi` holds values of phi as its nodes.
 double oamp_strength(const Quadrature& phi, double chi, double kappa);

@@ -25,20 +25,21 @@ std::vector<Column> columns_of(TaskKind kind, const Job& job) {
                 {"predicted_mse", kind == TaskKind::theory ? std::vector{estimator, iteration}
                                                            : std::vector{estimator}}};
     }
-    return {
-        {"seconds"},
-        {"top_eigenvalue"},
-        {"mse", {estimator}},
-        {"overlap", {estimator}},
-        {.name = "status", .axes = {estimator}, .is_status = true},
-        {"mse_by_iteration", {estimator, iteration}},
-        {"eigenvalues", {rank}, job.plan.store_eigenvalues},
-        {"preprocessed_eigenvalues", {rank}, job.plan.store_eigenvalues},
-        {"column_overlap", {estimator}, job.rectangular()},
-        {"signal", {row}, job.plan.store_estimates},
-        {"estimate", {estimator, row}, job.plan.store_estimates},
-        {"column_signal", {column}, job.plan.store_estimates && job.rectangular()},
-        {"column_estimate", {estimator, column}, job.plan.store_estimates && job.rectangular()}};
+    return {{"seconds"},
+            {"top_eigenvalue"},
+            {"mse", {estimator}},
+            {"overlap", {estimator}},
+            {.name = "status", .axes = {estimator}, .is_status = true},
+            {"mse_by_iteration", {estimator, iteration}},
+            {"eigenvalues", {rank}, job.plan.store_eigenvalues},
+            {"preprocessed_eigenvalues", {rank}, job.plan.store_eigenvalues},
+            {"column_overlap", {estimator}, job.rectangular()},
+            {"signal", {row}, job.plan.store_estimates},
+            {"estimate", {estimator, row}, job.plan.store_estimates},
+            {"column_signal", {column}, job.plan.store_estimates && job.rectangular()},
+            {"column_estimate", {estimator, column}, job.plan.store_estimates && job.rectangular()},
+            {"spike_overlap", {estimator, spike}, !job.plan.spikes.empty()},
+            {"iterations_used", {estimator}, job.plan.tolerance.has_value()}};
 }
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace structpca {
 
 std::string axis_name(Axis axis) {
     constexpr std::array names{"noise",     "prior",    "n",    "snr", "trial", "estimator",
-                               "iteration", "snr_fine", "rank", "row", "column"};
+                               "iteration", "snr_fine", "rank", "row", "spike", "column"};
     return names.at(static_cast<std::size_t>(axis));
 }
 
@@ -27,7 +27,7 @@ AxisValues listed_values(const Job& job, Axis axis) {
         case Axis::prior:
             return labels(job.priors, std::mem_fn(&Prior::label));
         case Axis::estimator:
-            return labels(job.plan.estimators, [](Method kind) { return method_info(kind).name; });
+            return estimator_names(job.plan);
         case Axis::n:
             return job.sizes;
         case Axis::snr:
@@ -60,6 +60,7 @@ Grid::Grid(Job job, std::vector<double> fine) : job_(std::move(job)), fine_(std:
             std::visit([](const auto& list) { return std::ssize(list); }, values(axis));
     }
     lengths_[Axis::trial] = job_.trials;
+    lengths_[Axis::spike] = std::ssize(job_.plan.spikes);
     lengths_[Axis::iteration] = job_.plan.schedule.iterations;
     for (const std::int64_t n : job_.sizes) {
         lengths_[Axis::rank] = std::max(lengths_[Axis::rank], n);

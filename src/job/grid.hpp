@@ -11,7 +11,20 @@
 
 namespace structpca {
 
-enum class Axis { noise, prior, n, snr, trial, estimator, iteration, snr_fine, rank, row, column };
+enum class Axis {
+    noise,
+    prior,
+    n,
+    snr,
+    trial,
+    estimator,
+    iteration,
+    snr_fine,
+    rank,
+    row,
+    spike,
+    column
+};
 
 /// The name of the axis in the results file.
 std::string axis_name(Axis axis);

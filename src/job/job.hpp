@@ -48,14 +48,29 @@ std::vector<double> read_spectrum(const std::string& path, std::vector<std::stri
 /// A reader that opens no file, and knows these spectra. They must outlive it.
 SpectrumReader known_spectra(const std::map<std::string, std::vector<double>>& spectra);
 
+/// Gives the text that `python:FILE:FUNCTION` means, from FILE.
+using SourceReader = std::function<std::string(const std::string&)>;
+using Sources = std::map<std::string, std::string>;
+
+/// The reader of the file itself. Throws InputError.
+std::string read_source(const std::string& path);
+
+/// A reader that opens no file.
+SourceReader known_sources(Sources sources);
+
+/// Those of the job's scripts, by FILE.
+Sources sources_of(const Job& job);
+
 /// The canonical job file, which `job_from_text` reads back to the same job.
 std::string job_text(const Job& job);
 
 /// Reads the text of a job file; `origin` names it in messages. Throws InputError.
 Job job_from_text(const std::string& text, const std::string& origin,
-                  const SpectrumReader& spectrum = read_spectrum);
+                  const SpectrumReader& spectrum = read_spectrum,
+                  const SourceReader& source = read_source);
 
-/// The job as bytes that hold its spectra too, for a process that may not reach their files.
+/// The job as bytes that hold its spectra and sources too, for a process that may not reach their
+/// files.
 std::string job_message(const Job& job);
 Job job_from_message(std::string_view message);
 

@@ -71,6 +71,29 @@ std::string noises_text(const Job& job) {
     return fmt::format("{}", fmt::join(texts, ", "));
 }
 
+std::string estimators_text(const Job& job) {
+    std::vector<std::string> texts = estimator_names(job.plan);
+    for (const Script& script : job.plan.scripts) {
+        texts[script.place] =
+            with_path(python_prefix, script.path, "#;,' \t{}") + ":" + script.function;
+    }
+    return fmt::format("{}", fmt::join(texts, ", "));
+}
+
+/// A key that is one number, or else `word`.
+template <auto member>
+JobKey optional_number_key(const char* name, const char* word, const char* help) {
+    return {
+        {name, ValueShape::single, "NUMBER", word, help},
+        {Seeding::none, Resuming::same},
+        [](auto& setting, auto& in) {
+            if (!says(setting, find_job_key(setting.key)->fallback)) {
+                in.job.plan.*member = parse_number(setting, single_item(setting), {0, 1000});
+            }
+        },
+        [](auto& job) { return job.plan.*member ? fmt::format("{}", *(job.plan.*member)) : ""; }};
+}
+
 std::vector<Family> job_noise_families() {
     std::vector<Family> families = noise_families();
     families.push_back({"empirical", "empirical:FILE"});
@@ -183,6 +206,10 @@ std::vector<JobKey> make_job_keys() {
          grid(Axis::prior),
          read_priors,
          listed_text<Axis::prior>},
+        {{"spikes", numbers, "LIST", "1", "several spikes, whose strengths are snr times these"},
+         drawn,
+         read_spikes,
+         [](auto& job) { return fmt::format("{}", fmt::join(job.plan.spikes, ", ")); }},
         prior_key<&TrialPlan::column_prior, Side::column>(
             "column-prior", Seeding::stream,
             "with rectangular noise, the law of v, if not the prior"),
@@ -198,6 +225,9 @@ std::vector<JobKey> make_job_keys() {
                                                         "likewise, the prior"),
         prior_key<&TrialPlan::assumed_column_prior, Side::column>(
             "assumed-column-prior", Seeding::none, "and the column-prior"),
+        optional_number_key<&TrialPlan::assumed_snr>(
+            "assumed-snr", "auto",
+            "the multiple of the snr that they use, in place of the outlier's own"),
         // It is read with the noises.
         {{"smoothing", single, "NUMBER", fmt::format("{}", default_smoothing),
           "the standard deviation of the Wigner noise that smooths empirical:FILE"},
@@ -225,13 +255,13 @@ std::vector<JobKey> make_job_keys() {
          },
          [](auto& job) { return std::to_string(job.trials); }},
         {{"estimator", names, "LIST", "pca,fan,zhong,bamp,amp-ap",
-          fmt::format(
-              "any of {}; the default becomes pca,oamp in a noise that the others do not handle",
-              fmt::join(estimators, ", ")),
+          fmt::format("any of {}, or python:FILE:FUNCTION; the default becomes pca,oamp in a noise "
+                      "that the others do not handle",
+                      fmt::join(estimators, ", ")),
           estimators},
          fixed,
          read_estimators,
-         listed_text<Axis::estimator>},
+         estimators_text},
         {{"period", single, "COUNT", "auto",
           "AMP-AP's products per iteration; auto is the degree of V', or 3 if it has none"},
          fixed,
@@ -253,6 +283,8 @@ std::vector<JobKey> make_job_keys() {
              in.job.plan.schedule.iterations = static_cast<int>(parse_integer(setting, {1, 1000}));
          },
          [](auto& job) { return std::to_string(job.plan.schedule.iterations); }},
+        optional_number_key<&TrialPlan::tolerance>(
+            "tolerance", "none", "stop an estimator once its mean squared change is under this"),
         {{"basis", single, "NAME", "haar",
           "the noise's eigenvectors: haar, haar-dense (explicit Y), hadamard, or data:FILE (those "
           "of the covariance of FILE's columns; sets N)",

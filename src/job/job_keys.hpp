@@ -70,6 +70,7 @@ std::vector<Setting> settings_from_file(const std::string& path);
 /// Of two settings of a key, the later wins. `warnings` gains a line for each that has no effect.
 /// Throws InputError.
 Job job_from_settings(const std::vector<Setting>& settings, std::vector<std::string>& warnings,
-                      const SpectrumReader& spectrum = read_spectrum);
+                      const SpectrumReader& spectrum = read_spectrum,
+                      const SourceReader& source = read_source);
 
 }  // namespace structpca

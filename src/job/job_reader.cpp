@@ -63,8 +63,8 @@ void JobReading::idle(const std::string& key, const std::string& cause, std::str
 }
 
 Job job_from_settings(const std::vector<Setting>& settings, std::vector<std::string>& warnings,
-                      const SpectrumReader& spectrum) {
-    JobReading in{{}, warnings, spectrum};
+                      const SpectrumReader& spectrum, const SourceReader& source) {
+    JobReading in{{}, warnings, spectrum, source};
     for (const JobKey& key : job_keys()) {
         in.settings[key.name] = {key.name, key.fallback};
     }
@@ -81,15 +81,19 @@ Job job_from_settings(const std::vector<Setting>& settings, std::vector<std::str
     if (!in.given.contains("snr")) {
         throw InputError("snr is required: put `snr = 2:0.5:4` in the job file, or give --snr 2,3");
     }
+    if (in.job.plan.assumed_snr && in.job.rectangular()) {
+        in["assumed-snr"].refuse(in["assumed-snr"].value, "is for symmetric noise alone");
+    }
+    check_spikes(in);
     check_grid_size(in.job);
     check_job_sampling(in.job, in);
     return std::move(in.job);
 }
 
 Job job_from_text(const std::string& text, const std::string& origin,
-                  const SpectrumReader& spectrum) {
+                  const SpectrumReader& spectrum, const SourceReader& source) {
     std::vector<std::string> warnings;
-    return job_from_settings(settings_from_text(text, origin), warnings, spectrum);
+    return job_from_settings(settings_from_text(text, origin), warnings, spectrum, source);
 }
 
 std::string job_text(const Job& job) {

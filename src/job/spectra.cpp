@@ -94,7 +94,11 @@ SpectrumReader known_spectra(const std::map<std::string, std::vector<double>>& s
 }
 
 std::string job_message(const Job& job) {
-    std::string message = job_text(job) + '\0';
+    const Sources sources = sources_of(job);
+    std::string message = fmt::format("{1}{0}{2}{0}", '\0', job_text(job), sources.size());
+    for (const auto& [path, source] : sources) {
+        message += fmt::format("{1}{0}{2}{0}", '\0', path, source);
+    }
     for (const auto& [path, values] : job.spectra) {
         message += fmt::format("{1}{0}{2}{0}", '\0', path, values.size());
         message.append(reinterpret_cast<const char*>(values.data()),
@@ -105,6 +109,11 @@ std::string job_message(const Job& job) {
 
 Job job_from_message(std::string_view message) {
     const std::string text = take_field(message);
+    Sources sources;
+    for (auto left = std::stoul(take_field(message)); left > 0; --left) {
+        std::string& source = sources[take_field(message)];
+        source = take_field(message);
+    }
     std::map<std::string, std::vector<double>> spectra;
     while (!message.empty()) {
         std::vector<double>& values = spectra[take_field(message)];
@@ -113,7 +122,7 @@ Job job_from_message(std::string_view message) {
         std::memcpy(values.data(), bytes.data(), bytes.size());
         message.remove_prefix(bytes.size());
     }
-    return job_from_text(text, "the job", known_spectra(spectra));
+    return job_from_text(text, "the job", known_spectra(spectra), known_sources(sources));
 }
 
 }  // namespace structpca

@@ -43,8 +43,31 @@ bool same_priors(const RectangularModel& one, const RectangularModel& other) {
 
 }  // namespace
 
+std::vector<std::string> estimator_names(const TrialPlan& plan) {
+    std::vector<std::string> names(plan.estimators.size());
+    std::ranges::transform(plan.estimators, names.begin(),
+                           [](Method method) { return method_info(method).name; });
+    for (const Script& script : plan.scripts) {
+        names.insert(names.begin() + static_cast<std::ptrdiff_t>(script.place), script.function);
+    }
+    return names;
+}
+
+std::optional<Method> method_at(const TrialPlan& plan, std::size_t place) {
+    const auto next = std::ranges::lower_bound(plan.scripts, place, {}, &Script::place);
+    if (next != plan.scripts.end() && next->place == place) {
+        return std::nullopt;
+    }
+    return plan.estimators.at(place - (next - plan.scripts.begin()));
+}
+
+SeveralSpikes several_spikes(const SpikedModel& model, const TrialPlan& plan) {
+    return {model, Vector::Map(plan.spikes.data(), std::ssize(plan.spikes))};
+}
+
 SpikedModel told_model(const SpikedModel& truth, const TrialPlan& plan) {
-    return {told_noise(truth.noise, plan), plan.assumed_prior.value_or(truth.prior), truth.snr};
+    return {told_noise(truth.noise, plan), plan.assumed_prior.value_or(truth.prior),
+            truth.snr * plan.assumed_snr.value_or(1)};
 }
 
 RectangularModel told_model(const RectangularModel& truth, const TrialPlan& plan) {
@@ -56,7 +79,9 @@ RectangularModel told_model(const RectangularModel& truth, const TrialPlan& plan
 bool told_truly(Method method, const AnyModel& truth, const TrialPlan& plan) {
     const auto agrees = [&](const auto& model) {
         const auto told = told_model(model, plan);
-        return same_law(told.noise, model.noise) &&
+        return told.snr == model.snr && same_law(told.noise, model.noise) &&
+               (plan.spikes.empty() || method == Method::pca ||
+                told.prior.label() == model.prior.label()) &&
                (method == Method::pca || same_priors(told, model));
     };
     return std::visit(agrees, truth);

@@ -7,10 +7,19 @@
 #include <stdexcept>
 #include <unsupported/Eigen/FFT>
 
+#include "numerics/chebyshev_fit.hpp"
+
 namespace structpca {
 namespace {
 
-/// The coefficients of the polynomial that takes `values` at s = cos(pi j / n), j = 0, ..., n.
+void check_series_interval(double center, double radius) {
+    if (!(std::isfinite(center) && std::isfinite(radius) && radius != 0)) {
+        throw std::invalid_argument("a series needs a finite center, and a finite radius not 0");
+    }
+}
+
+}  // namespace
+
 std::vector<double> interpolate_extrema(const std::vector<double>& values) {
     const std::size_t n = values.size() - 1;
     std::vector<double> even(values);
@@ -24,14 +33,6 @@ std::vector<double> interpolate_extrema(const std::vector<double>& values) {
     }
     return coefficients;
 }
-
-void check_series_interval(double center, double radius) {
-    if (!(std::isfinite(center) && std::isfinite(radius) && radius != 0)) {
-        throw std::invalid_argument("a series needs a finite center, and a finite radius not 0");
-    }
-}
-
-}  // namespace
 
 double ChebyshevSeries::operator()(double y) const {
     // Clenshaw's recurrence.
@@ -85,6 +86,14 @@ ChebyshevSeries chebyshev_from_monomials(const std::vector<double>& monomials, d
 
 ChebyshevSeries chebyshev_fit(const std::function<double(double)>& function, double center,
                               double radius, double tolerance, int max_terms) {
+    const ManyValues each = [&](const Vector& places) {
+        return Vector(places.unaryExpr(function));
+    };
+    return chebyshev_fit_of_many(function ? each : nullptr, center, radius, tolerance, max_terms);
+}
+
+ChebyshevSeries chebyshev_fit_of_many(const ManyValues& function, double center, double radius,
+                                      double tolerance, int max_terms) {
     check_series_interval(center, radius);
     if (!function || !(tolerance >= 0) || max_terms < 1) {
         throw std::invalid_argument(
@@ -94,12 +103,17 @@ ChebyshevSeries chebyshev_fit(const std::function<double(double)>& function, dou
     std::vector<double> values;
     for (std::size_t n = 16;; n *= 2) {
         // The even nodes are those of the last round.
+        const std::size_t step = values.empty() ? 1 : 2;
+        Vector places(values.empty() ? n + 1 : n / 2);
+        for (std::size_t j = step - 1; j <= n; j += step) {
+            const double angle = std::numbers::pi * static_cast<double>(j) / static_cast<double>(n);
+            places[static_cast<Index>(j / step)] = center + radius * std::cos(angle);
+        }
+        const Vector fresh = function(places);
         std::vector<double> finer(n + 1);
         double largest = 0;
         for (std::size_t j = 0; j <= n; ++j) {
-            const double angle = std::numbers::pi * static_cast<double>(j) / static_cast<double>(n);
-            finer[j] = j % 2 == 0 && !values.empty() ? values[j / 2]
-                                                     : function(center + radius * std::cos(angle));
+            finer[j] = j % step == step - 1 ? fresh[static_cast<Index>(j / step)] : values[j / 2];
             largest = std::max(largest, std::abs(finer[j]));
         }
         values = std::move(finer);

@@ -86,18 +86,35 @@ void add_component(const ComponentAxes& component, const RowBlock& block,
                        any_order(component.to_factor));
 }
 
+NoisyCovariances with_white_noise(const MixturePrior& prior) {
+    const Index size = prior.means.rows();
+    Matrix covariances = prior.covariances;
+    for (Index c = 0; c < size; ++c) {
+        covariances.row(c * (size + 1)).array() += 1;
+    }
+    return raise_each_to_identity(covariances, size);
+}
+
 }  // namespace
+
+double mixture_log_likelihood(const MixturePrior& prior, const Matrix& rows) {
+    const NoisyCovariances noisy = with_white_noise(prior);
+    const MixtureDensity density(prior.weights, prior.means, noisy);
+    Vector each(rows.rows());
+    for (Index first = 0; first < rows.rows(); first += mixture_block_rows) {
+        const Index count = std::min(mixture_block_rows, rows.rows() - first);
+        Matrix logs = density.of(RowBlock(rows.middleRows(first, count), {}, false));
+        to_responsibilities(logs, &each[first]);
+    }
+    return each.sum();
+}
 
 FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
                                   const Matrix& to_factor, const Team& team, const Vector& gains,
                                   bool with_variances) {
     const Index size = rows.cols();
     const Index factors = to_factor.cols();
-    Matrix covariances = prior.covariances;
-    for (Index c = 0; c < size; ++c) {
-        covariances.row(c * (size + 1)).array() += 1;
-    }
-    const NoisyCovariances noisy = raise_each_to_identity(covariances, size);
+    const NoisyCovariances noisy = with_white_noise(prior);
     const MixtureDensity density(prior.weights, prior.means, noisy);
     std::vector<ComponentAxes> components;
     for (Index j = 0; j < prior.weights.size(); ++j) {

@@ -35,4 +35,7 @@ FactorPosterior mixture_posterior(const MixturePrior& prior, const Matrix& rows,
                                   const Matrix& to_factor, const Team& team = {},
                                   const Vector& gains = {}, bool with_variances = true);
 
+/// The log-likelihood of the rows, less a constant for each.
+double mixture_log_likelihood(const MixturePrior& prior, const Matrix& rows);
+
 }  // namespace structpca

@@ -66,6 +66,17 @@ void compare_spectra(const std::string& path, const std::vector<double>& one,
     }
 }
 
+void compare_sources(const std::string& path, std::string_view one, std::string_view other,
+                     std::vector<KeyDifference>& differences) {
+    const std::string_view same =
+        one.substr(0, std::ranges::mismatch(one, other).in1 - one.begin());
+    const auto line_of = [start = same.rfind('\n') + 1](std::string_view text) {
+        return fmt::format("\"{}\"", excerpt(text.substr(start, text.find('\n', start) - start)));
+    };
+    differences.push_back({fmt::format("line {}", std::ranges::count(same, '\n') + 1), line_of(one),
+                           line_of(other), fmt::format(" (the code in {} has changed)", path)});
+}
+
 template <class Item, class Identify>
 void append_new(std::vector<Item>& items, const std::vector<Item>& more, Identify identify) {
     std::set<std::decay_t<decltype(identify(items[0]))>> known;
@@ -118,6 +129,12 @@ std::vector<KeyDifference> job_differences(const Job& first, const Job& second) 
                                    abridged(other.empty() ? key.fallback : other)});
         }
     }
+    const Sources others = sources_of(second);
+    for (const auto& [path, source] : sources_of(first)) {
+        if (others.contains(path) && others.at(path) != source) {
+            compare_sources(path, source, others.at(path), differences);
+        }
+    }
     for (const auto& [path, values] : first.spectra) {
         if (second.spectra.contains(path)) {
             compare_spectra(path, values, second.spectra.at(path), differences);
@@ -154,7 +171,8 @@ Job joined_job(const Job& first, const Job& second) {
     job.trials = std::max(first.trials, second.trials);
     job.smoothing = first.spectra.empty() ? second.smoothing : first.smoothing;
     job.spectra.insert(second.spectra.begin(), second.spectra.end());
-    return job_from_text(job_text(job), "the joined job", known_spectra(job.spectra));
+    return job_from_text(job_text(job), "the joined job", known_spectra(job.spectra),
+                         known_sources(sources_of(job)));
 }
 
 std::int64_t place_rows(const ResultRows& source, const Grid& old, const Grid& wanted,

@@ -68,6 +68,31 @@ void check_against_grid(const Hdf5File& file, const Grid& grid) {
     check_shape("done", grid.layout(TaskKind::trial).axes);
 }
 
+void write_sources(Hdf5File& file, const Sources& sources) {
+    std::vector<std::string> paths;
+    std::vector<std::string> texts;
+    for (const auto& [path, text] : sources) {
+        paths.push_back(path);
+        texts.push_back(text);
+    }
+    if (!sources.empty()) {
+        file.add_axis("estimator_file", paths);
+        file.add_strings("estimator_source", "estimator_file", texts);
+    }
+}
+
+Sources stored_sources(const Hdf5File& file) {
+    Sources sources;
+    if (file.has_dataset("estimator_source")) {
+        const std::vector<std::string> paths = file.dataset("estimator_file").read_strings();
+        const std::vector<std::string> texts = file.dataset("estimator_source").read_strings();
+        for (std::size_t i = 0; i < std::min(paths.size(), texts.size()); ++i) {
+            sources[paths[i]] = texts[i];
+        }
+    }
+    return sources;
+}
+
 void check_results_kind(const Hdf5File& file, const std::string& name) {
     if (!file.has_attribute("kind") || !file.has_attribute("format_version")) {
         throw InputError(name + " is an HDF5 file, but not one that structpca wrote");
@@ -122,6 +147,7 @@ void lay_out_results(Hdf5File& file, const Grid& grid, const std::string& data_c
         file.add_index_axis(axis_name(axis), grid.length(axis), axis == Axis::iteration ? 1 : 0);
     }
     write_noise_datasets(file, job);
+    write_sources(file, sources_of(job));
 
     for (const TaskKind kind : task_kinds) {
         const RowLayout& layout = grid.layout(kind);
@@ -143,7 +169,8 @@ Grid read_grid(const Hdf5File& file, const std::string& name) {
     try {
         check_results_kind(file, name);
         const auto spectra = stored_spectra(file);
-        Job job = job_from_text(file.text_attribute("job"), name + ":job", known_spectra(spectra));
+        Job job = job_from_text(file.text_attribute("job"), name + ":job", known_spectra(spectra),
+                                known_sources(stored_sources(file)));
         const Hdf5Dataset fine = file.dataset(axis_name(Axis::snr_fine));
         if (job.sizes.empty() || fine.size() == 0 || fine.size() > 1'000'000) {
             throw Hdf5Error("its axes do not match its job");

@@ -74,7 +74,7 @@ class TheoryWindow {
 /// The means of one point, as its trials come in.
 class PointMeans {
   public:
-    explicit PointMeans(const Grid& grid) {
+    PointMeans(const Grid& grid, std::int64_t reference) : reference_(reference) {
         const RowLayout& layout = grid.layout(TaskKind::trial);
         mse_ = layout.column("mse").offset;
         overlap_ = layout.column("overlap").offset;
@@ -84,18 +84,20 @@ class PointMeans {
         }
     }
 
-    void start(std::vector<SummaryLine> lines) {
-        lines_ = std::move(lines);
-        squares_.assign(lines_.size(), 0);
-    }
+    void start(std::vector<SummaryLine> lines) { lines_ = std::move(lines); }
 
     void add(std::span<const double> row) {
         for (std::size_t i = 0; i < lines_.size(); ++i) {
             SummaryLine& line = lines_[i];
             const auto count = static_cast<double>(++line.trials);
-            const double deviation = row[mse_ + i] - line.mse;
-            line.mse += deviation / count;
-            squares_[i] += deviation * (row[mse_ + i] - line.mse);
+            // Welford's update. Until `finish`, an error holds the sum of squared deviations.
+            const auto take = [count](double value, double& mean, double& squares) {
+                const double deviation = value - mean;
+                mean += deviation / count;
+                squares += deviation * (value - mean);
+            };
+            take(row[mse_ + i], line.mse, line.standard_error);
+            take(row[mse_ + i] - row[mse_ + reference_], line.difference, line.difference_error);
             line.overlap += (row[overlap_ + i] - line.overlap) / count;
             const double column_overlap =
                 column_overlap_ ? row[*column_overlap_ + i] : unknown_figure;
@@ -105,25 +107,26 @@ class PointMeans {
     }
 
     std::span<const SummaryLine> finish() {
-        for (std::size_t i = 0; i < lines_.size(); ++i) {
-            SummaryLine& line = lines_[i];
+        for (SummaryLine& line : lines_) {
             const auto count = static_cast<double>(line.trials);
-            line.standard_error =
-                line.trials > 1 ? std::sqrt(squares_[i] / (count * (count - 1))) : unknown_figure;
+            for (double* error : {&line.standard_error, &line.difference_error}) {
+                *error =
+                    line.trials > 1 ? std::sqrt(*error / (count * (count - 1))) : unknown_figure;
+            }
             if (line.trials == 0) {
-                line.mse = line.overlap = line.column_overlap = unknown_figure;
+                line.mse = line.difference = line.overlap = line.column_overlap = unknown_figure;
             }
         }
         return lines_;
     }
 
   private:
+    std::int64_t reference_;
     std::int64_t mse_;  ///< An offset in the row, as are the next three.
     std::int64_t overlap_;
     std::int64_t status_;
     std::optional<std::int64_t> column_overlap_;
     std::vector<SummaryLine> lines_;
-    std::vector<double> squares_;  ///< Of deviations, by Welford's update.
 };
 
 /// A difference of more standard errors than this is not put down to chance.
@@ -154,11 +157,12 @@ bool SummaryLine::fading_predicted() const {
            predicted_mse < algorithmic_mse + 0.001 && !far_from_prediction();
 }
 
-void summarise(const ResultRows& rows, const Grid& grid, const PointVisitor& visit) {
+void summarise(const ResultRows& rows, const Grid& grid, const PointVisitor& visit,
+               std::int64_t reference) {
     const RowLayout& layout = grid.layout(TaskKind::trial);
     const std::int64_t trials = grid.length(Axis::trial);
     TheoryWindow theory(rows, grid);
-    PointMeans means(grid);
+    PointMeans means(grid, reference);
     rows.scan(
         TaskKind::trial, [&](const TaskRange& run, RowState state, std::span<const double> values) {
             for (std::int64_t task = run.first; task < run.end(); ++task) {

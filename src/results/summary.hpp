@@ -18,10 +18,14 @@ struct SummaryLine {
     double overlap = 0;
     double predicted_mse = 0;  ///< After the last iteration.
     double mmse = 0;
-    std::array<std::int64_t, 4> statuses{};
+    std::array<std::int64_t, 5> statuses{};
     double least_predicted_mse = 0;  ///< Over the iterations.
     double column_overlap = 0;       ///< Of a rectangular spike.
     double algorithmic_mse = 0;
+
+    /// The mean of its MSE less that of the reference in the same trial, if there is one.
+    double difference = 0;
+    double difference_error = 0;
 
     std::int64_t count(Status status) const {
         return statuses.at(static_cast<std::size_t>(status));
@@ -42,8 +46,10 @@ struct SummaryLine {
 };
 
 /// Calls `visit` for each (noise, prior, n, snr), in the order of the file's axes, with a line for
-/// each estimator. The memory that it takes does not grow with the grid.
+/// each estimator. The memory that it takes does not grow with the grid. `reference` is an
+/// estimator's place.
 using PointVisitor = std::function<void(std::span<const SummaryLine>)>;
-void summarise(const ResultRows& rows, const Grid& grid, const PointVisitor& visit);
+void summarise(const ResultRows& rows, const Grid& grid, const PointVisitor& visit,
+               std::int64_t reference = 0);
 
 }  // namespace structpca

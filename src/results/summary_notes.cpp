@@ -41,7 +41,8 @@ std::string below_mmse_note(const Job& job) {
 /// Whether independent eigenvalues move this line's mean away from the true ensemble's, and the
 /// job could have that ensemble. They do within a few times n^(-1/3) of the threshold.
 bool spectrum_matters(const Job& job, const SummaryLine& line) {
-    if (job.plan.sampling.spectrum != SpectrumKind::iid || line.trials == 0) {
+    if (job.plan.sampling.spectrum != SpectrumKind::iid || line.trials == 0 ||
+        !job.plan.spikes.empty()) {
         return false;
     }
     const std::int64_t n = job.sizes[line.at[Axis::n]];
@@ -87,10 +88,12 @@ std::string mismatch_note(const Job& job, bool no_outlier) {
 }  // namespace
 
 void SummaryNotes::add(std::span<const SummaryLine> point) {
-    const auto method_at = [&](const SummaryLine& line) {
-        return job_.plan.estimators[line.at[Axis::estimator]];
+    // A script never collapses, since nothing is known of what it believes.
+    const auto method_of = [&](const SummaryLine& line) {
+        return method_at(job_.plan, line.at[Axis::estimator]).value_or(Method::pca);
     };
     for (const SummaryLine& line : point) {
+        failed_ += line.count(Status::failed);
         far_ += line.far_from_prediction() ? 1 : 0;
         below_mmse_ = below_mmse_ || line.below_mmse(job_.sizes[line.at[Axis::n]]);
         spectrum_matters_ = spectrum_matters_ || spectrum_matters(job_, line);
@@ -98,12 +101,12 @@ void SummaryNotes::add(std::span<const SummaryLine> point) {
         if (line.count(Status::collapsed) == 0) {
             continue;
         }
-        Collapses& found = collapses_[{method_at(line), forecast_of(line)}];
+        Collapses& found = collapses_[{method_of(line), forecast_of(line)}];
         found.trials += line.count(Status::collapsed);
         found.snrs.insert(job_.snrs[line.at[Axis::snr]]);
         for (const SummaryLine& other : point) {
             if (other.count(Status::collapsed) > 0) {
-                found.fellows.insert(method_at(other));
+                found.fellows.insert(method_of(other));
             }
         }
     }
@@ -163,6 +166,11 @@ std::vector<std::string> SummaryNotes::texts() const {
                                    far_ > 0 ? far_note(far_) : ""};
     for (const auto& [cause, found] : collapses_) {
         notes.push_back(collapse_text(cause.first, cause.second, found));
+    }
+    if (failed_ > 0) {
+        notes.push_back(
+            fmt::format("an estimator in Python failed {}, and counts there as the estimate 0.",
+                        counted(failed_, "time")));
     }
     notes.push_back(below_mmse_ ? below_mmse_note(job_) : "");
     notes.emplace_back(spectrum_matters_ ? independent_spectrum_note : "");

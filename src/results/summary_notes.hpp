@@ -34,6 +34,7 @@ class SummaryNotes {
     const Job& job_;
     std::map<std::pair<Method, Forecast>, Collapses> collapses_;
     std::int64_t far_ = 0;
+    std::int64_t failed_ = 0;
     bool below_mmse_ = false;
     bool no_outlier_ = false;
     bool spectrum_matters_ = false;

@@ -23,6 +23,7 @@
 #include "support/wording.hpp"
 #include "sweep/one_file.hpp"
 #include "sweep/resources.hpp"
+#include "sweep/scripts/script_host.hpp"
 #include "sweep/tasks/workload.hpp"
 
 namespace structpca {
@@ -117,6 +118,9 @@ class Sweep {
         world_.together([&] {
             order_.job = stoppably(1, [text] { return job_from_message(text); });
             require_sweep_memory(Grid(order_.job), world_.ranks_on_node());
+            for (const Script& script : order_.job.plan.scripts) {
+                stoppably(1, [script] { ScriptHost(1, false).load(script); });
+            }
         });
         warn_once(threads_warning(order_.job.threads, thread_limit()));
         warn_once(pin_blas_threads(order_.job.threads));
@@ -211,13 +215,16 @@ class Sweep {
     void fill(const Hdf5File& file) {
         std::optional<ResultRows> rows;
         std::optional<Runner> runner;
+        const auto host = std::make_shared<ScriptHost>(order_.job.threads, world_.is_master());
         world_.together([&] {
             world_.expect_progress();
             const Hdf5Dataset fine = file.dataset(axis_name(Axis::snr_fine));
             grid_ = std::make_shared<const Grid>(order_.job, fine.read_all<double>());
             rows.emplace(file, *grid_);
             runner.emplace(
-                [grid = grid_](TaskKind kind, auto task) { return compute(*grid, kind, task); },
+                [grid = grid_, host](TaskKind kind, auto task) {
+                    return compute(*grid, kind, task, *host);
+                },
                 [&](const Rows& finished) { rows->write(finished); });
         });
         if (world_.is_master()) {
@@ -237,12 +244,25 @@ class Sweep {
             world_.expect_progress();
             sync_to_disk(path_);
         });
+        for (const Script& script : order_.job.plan.scripts) {
+            // Rank 0 has shown its own already.
+            const std::string own = host->first_failure(script);
+            if (const std::string first = world_.first_text(own);
+                world_.is_master() && own.empty() && !first.empty()) {
+                warn(first);
+            }
+        }
     }
 
-    static std::vector<double> compute(const Grid& grid, TaskKind kind, std::int64_t task) {
+    static std::vector<double> compute(const Grid& grid, TaskKind kind, std::int64_t task,
+                                       ScriptHost& host) {
         use_threads(grid.job().threads);
         try {
-            return compute_row(grid, kind, task);
+            return compute_row(
+                grid, kind, task,
+                [&](const Script& script, Problem& problem, const EstimateTaker& take) {
+                    return host.run(script, problem, take, describe_task(grid, kind, task));
+                });
         } catch (const std::bad_alloc&) {
             throw std::runtime_error("out of memory in " + describe_task(grid, kind, task));
         } catch (const std::exception& error) {

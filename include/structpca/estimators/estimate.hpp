@@ -36,6 +36,9 @@ struct RunOptions {
     /// Called with the method's place in the list, the iteration from 0, and the new estimate. A
     /// method that has stopped is not reported again. PCA and `blind` report once, as iteration 0.
     std::function<void(std::size_t, int, const ConstVectorRef&)> on_iteration;
+
+    /// Whether the outlier's place corrects the model's snr, as it must for a steep J.
+    bool snr_from_outlier = true;
 };
 
 /// u^1 = epsilon x + sqrt(1 - epsilon^2) g at norm sqrt(N): side information, as in the paper.

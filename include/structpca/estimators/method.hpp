@@ -53,6 +53,12 @@ std::vector<double> predicted_mse(const SpikedModel& model, Method method,
                                   const Schedule& schedule);
 
 /// How a run ended, judged without the true signal. The numbers are stored in results files.
-enum class Status : std::int8_t { converged = 0, moving = 1, collapsed = 2, no_outlier = 3 };
+enum class Status : std::int8_t {
+    converged = 0,
+    moving = 1,
+    collapsed = 2,
+    no_outlier = 3,
+    failed = 4,  ///< Only of a user's own estimator, which gave no estimate.
+};
 
 }  // namespace structpca

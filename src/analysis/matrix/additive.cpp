@@ -150,23 +150,17 @@ void estimate_one_spike(DiagonalObservation& observation, MatrixOptions request,
 
 }  // namespace
 
-/// Each spike is measured against the bulk as if it were alone: (B3) and (B4).
 double estimate_additive_spikes(MatrixSpectrum& matrix, const MatrixOptions& options,
                                 Index reported, MatrixFindings& findings) {
     const Vector& eigenvalues = matrix.eigenvalues();
     const Index n = eigenvalues.size();
     const Index modelled = std::max(reported, findings.estimate.test.outliers);
     findings.estimate.spectrum = learn_spectrum(eigenvalues, modelled);
-    SpikeLaws laws;
-    laws.side.overlap = laws.side.null_precision = laws.snrs = Vector::Ones(modelled);
-    laws.side.precision.resize(n - modelled, modelled);
-    laws.couplings.resize(modelled, modelled);
-    Vector alone = eigenvalues.tail(n - modelled + 1);
+    std::vector<LearnedSpectrum> spectra;
+    SpikeLaws laws{learn_additive_law(eigenvalues, modelled, spectra), Vector(modelled),
+                   Matrix(modelled, modelled)};
     for (Index c = 0; c < modelled; ++c) {
-        alone[0] = eigenvalues[c];
-        const LearnedSpectrum spectrum = learn_spectrum(alone, 1);
-        laws.side.overlap[c] = spectrum.overlap;
-        laws.side.precision.col(c) = empirical_phi(spectrum);
+        const LearnedSpectrum& spectrum = spectra[c];
         laws.snrs[c] = spectrum.snr;
         const double coupling =
             spectrum.noise_sd * (1 + spectrum.snr) / std::sqrt(static_cast<double>(n));

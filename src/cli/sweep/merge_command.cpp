@@ -47,8 +47,11 @@ ExitStatus merge_command(const Arguments& arguments) {
     const Output output = new_output(*line, {OutputFormat::hdf5}).files;
     // As in `run`, so that the theory has the same bits.
     use_threads(1);
+    const auto theory_row = [](const Grid& grid, TaskKind kind, std::int64_t task) {
+        return compute_row(grid, kind, task);
+    };
     const MergeOutcome outcome =
-        merge_results(line->operands(), output, {compute_row, describe_task});
+        merge_results(line->operands(), output, {theory_row, describe_task});
     for (const std::string& warning : outcome.warnings) {
         warn(warning);
     }

@@ -40,6 +40,9 @@ Command describe_sample() {
 }
 
 void require_one_instance(const Job& job) {
+    if (!job.plan.spikes.empty()) {
+        throw InputError("sample draws one spike; leave spikes out");
+    }
     const std::array<std::pair<const char*, std::size_t>, 4> counts{
         {{"snr", job.snrs.size()},
          {"potential (with mu)", job.noises.size()},

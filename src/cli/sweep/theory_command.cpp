@@ -18,6 +18,7 @@
 #include "structpca/theory/rectangular.hpp"
 #include "support/input_error.hpp"
 #include "support/wording.hpp"
+#include "sweep/tasks/workload.hpp"
 #include "sweep/theory_file.hpp"
 
 namespace structpca {
@@ -41,8 +42,8 @@ Command theory_description() {
                      "trials, which plot draws and run continues"},
                     {"overwrite", "", "replace that file if it exists"}},
         .takes_job = true,
-        .listed_keys = {"snr", "potential", "mu", "smoothing", "prior", "column-prior", "estimator",
-                        "start", "iterations", "period"},
+        .listed_keys = {"snr", "potential", "mu", "smoothing", "prior", "spikes", "column-prior",
+                        "estimator", "start", "iterations", "period"},
         .examples = {"structpca theory --potential quartic,sestic --snr 0.5:0.5:4 -o limits.csv",
                      "structpca theory --prior sparse-rademacher:0.03 --snr 0.62 --fixed-points",
                      "structpca theory --noise white:0.5 --column-prior gaussian --thresholds",
@@ -99,6 +100,10 @@ std::string rectangular_cells(const RectangularModel& model, const Limits& row) 
            number_cells(predicted_mse(model, Method::oamp, {3, {}, {}}));
 }
 
+double strongest_spike(const Job& job) {
+    return job.plan.spikes.empty() ? 1 : job.plan.spikes[0];
+}
+
 void write_limits(const Job& job, const LineWriter& write) {
     const bool several_outliers =
         job.rectangular() || std::ranges::any_of(job.noises, [](const AnyNoise& noise) {
@@ -110,10 +115,10 @@ void write_limits(const Job& job, const LineWriter& write) {
           (several_outliers ? ",outliers,best_outlier,best_overlap" : "") +
           (job.rectangular() ? ",top_singular_value,column_m,mse_1,mse_2,mse_3" : ""));
     for_each_model(job, job.snrs, [&](const auto& model, std::string line) {
-        const Limits row = limits(model);
-        line += number_cells({model.noise.threshold(), row.top_eigenvalue, row.overlap, row.mmse,
-                              row.mutual_information, row.algorithmic_mse, row.pca_mse, row.fan_mse,
-                              row.mismatched_mse});
+        const Limits row = planned_limits(model, job.plan);
+        line += number_cells({model.noise.threshold() / strongest_spike(job), row.top_eigenvalue,
+                              row.overlap, row.mmse, row.mutual_information, row.algorithmic_mse,
+                              row.pca_mse, row.fan_mse, row.mismatched_mse});
         if (several_outliers) {
             line += number_cells(
                 {static_cast<double>(row.outliers), row.best_outlier, row.best_overlap});
@@ -123,6 +128,9 @@ void write_limits(const Job& job, const LineWriter& write) {
 }
 
 void write_fixed_points(const Job& job, const LineWriter& write) {
+    if (!job.plan.spikes.empty()) {
+        throw InputError("--fixed-points does not go with spikes, whose strength is a matrix");
+    }
     write(law_columns(job) + ",snr,strength,m,mse,mutual_information" +
           (job.rectangular() ? ",column_strength,column_m" : ""));
     for_each_model(job, job.snrs, [&](const auto& model, const std::string& labels) {
@@ -136,19 +144,11 @@ void write_fixed_points(const Job& job, const LineWriter& write) {
     });
 }
 
-double information_threshold_of(const SpikedModel& model) {
-    return information_threshold(model.noise, model.prior);
-}
-
-double information_threshold_of(const RectangularModel& model) {
-    return information_threshold(model.noise, model.prior, model.column_prior);
-}
-
 void write_thresholds(const Job& job, const LineWriter& write) {
     write(law_columns(job) + ",threshold,information_threshold");
     for_each_model(job, {0}, [&](const auto& model, const std::string& /*labels*/) {
-        write(law_cells(model) +
-              number_cells({model.noise.threshold(), information_threshold_of(model)}));
+        write(law_cells(model) + number_cells({model.noise.threshold() / strongest_spike(job),
+                                               planned_information_threshold(model, job.plan)}));
     });
 }
 
@@ -162,11 +162,10 @@ void write_state_evolution(const Job& job, const LineWriter& write) {
     const std::string start =
         schedule.informed ? fmt::format("informed:{:.12g}", *schedule.informed) : "spectral";
     for_each_model(job, job.snrs, [&](const auto& model, const std::string& labels) {
-        for (const Method method : job.plan.estimators) {
-            write(fmt::format("{},{},{}", labels, start, method_info(method).name) +
-                  (told_truly(method, model, job.plan)
-                       ? number_cells(predicted_mse(model, method, schedule))
-                       : std::string(schedule.iterations, ',')));
+        const std::vector<std::string> names = estimator_names(job.plan);
+        for (std::size_t place = 0; place < names.size(); ++place) {
+            write(fmt::format("{},{},{}", labels, start, names[place]) +
+                  number_cells(planned_prediction(model, job.plan, place)));
         }
     });
 }

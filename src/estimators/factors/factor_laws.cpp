@@ -108,6 +108,20 @@ FactorLaws learn_factor_laws(const Vector& leading, Bulk bulk, Side short_side, 
     return laws;
 }
 
+SideLaw learn_additive_law(const Vector& eigenvalues, Index modelled,
+                           std::vector<LearnedSpectrum>& spectra) {
+    const Index bulk = eigenvalues.size() - modelled;
+    SideLaw law{Vector(modelled), Matrix(bulk, modelled), Vector::Ones(modelled)};
+    Vector alone = eigenvalues.tail(bulk + 1);
+    for (Index c = 0; c < modelled; ++c) {
+        alone[0] = eigenvalues[c];
+        spectra.push_back(learn_spectrum(alone, 1));
+        law.overlap[c] = spectra.back().overlap;
+        law.precision.col(c) = empirical_phi(spectra.back());
+    }
+    return law;
+}
+
 SideLaw marginal_law(const FactorLaws& laws) {
     SideLaw law = laws.side.row;
     law.precision.array() -= laws.coupling.array().square() / laws.side.column.precision.array();

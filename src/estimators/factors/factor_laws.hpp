@@ -1,6 +1,7 @@
 #pragma once
 
 #include "spectrum/spectrum.hpp"
+#include "structpca/estimators/learned_spectrum.hpp"
 
 /// What the singular values of Y = sum_c theta_c u_c v_c^T / sqrt(n p) + W say about its K leading
 /// components. The bulk is the singular values after those K. See docs/method/factors.md.
@@ -30,6 +31,11 @@ struct FactorLaws {
 /// From the first K eigenvalues of Y Y^T and the positive ones after them. The long side has
 /// p = `long_size` dimensions. Throws std::invalid_argument unless the bulk has two values.
 FactorLaws learn_factor_laws(const Vector& leading, Bulk bulk, Side short_side, double long_size);
+
+/// The law of the first `modelled` eigenvectors of a symmetric Y = signal + noise. Each is measured
+/// against the bulk as if it were alone, (B3) and (B4), and `spectra` gains what that gave.
+SideLaw learn_additive_law(const Vector& eigenvalues, Index modelled,
+                           std::vector<LearnedSpectrum>& spectra);
 
 /// The rows' law when the columns send no message: Phi_uu - Phi_uv^2 / Phi_vv.
 SideLaw marginal_law(const FactorLaws& laws);

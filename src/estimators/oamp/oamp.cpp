@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "estimators/engine.hpp"
+#include "estimators/oamp/functions_of_y.hpp"
 #include "estimators/oamp/oamp_message.hpp"
 #include "evolution/state_evolution.hpp"
-#include "numerics/krylov/lanczos.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 
@@ -24,6 +24,7 @@ class Oamp final : public Recursion {
           opening_(opening),
           tuning_(tuning),
           anchor_(opening.inner ? *opening.inner : observation.top()),
+          functions_(observation, opening.model.noise, anchor_, tuning),
           phi_(phi_quadrature(opening.model.noise, opening.model.snr)),
           message_(observation.size(), 1),
           sign_(opening.sign) {
@@ -86,62 +87,28 @@ class Oamp final : public Recursion {
 
     void apply_filter(VectorRef field) {
         const NoiseLaw& noise = opening_.model.noise;
-        const double snr = opening_.model.snr;
-        const double at_anchor = filter(opening_.outlier ? 0 : noise.phi(snr, anchor_.value));
-        if (noise.has_series() && !spills_) {
-            const ChebyshevSeries series = chebyshev_fit(
-                [&](double y) { return filter(noise.phi(snr, y)); }, noise.slope_series().center,
-                noise.slope_series().radius, tuning_.series_tolerance, tuning_.most_series_terms);
-            probe_spectrum(series);
-            if (!spills_) {
-                observation_.apply({series, at_anchor, false}, message_[0], field);
-                return;
-            }
-        }
-        // No one series follows the filter across gaps, or past the support.
-        const auto filter_at = [&](double y, VectorRef value) {
-            const bool within = y >= noise.lower_edge() && y <= noise.upper_edge();
-            value[0] =
-                filter(within ? noise.phi(snr, y) : std::pow(1 - snr * noise.stieltjes(y), 2));
+        const auto filter_at = [&, snr = opening_.model.snr](double y) {
+            constexpr double rounding = 1e-12;
+            const bool within =
+                y >= noise.lower_edge() - rounding && y <= noise.upper_edge() + rounding;
+            return filter(within ? noise.phi(snr, y) : std::pow(1 - snr * noise.stieltjes(y), 2));
         };
-        const double error = apply_spectral_functions(bulk_product(), filter_at, message_[0],
-                                                      tuning_.lanczos_tolerance(strength_), field);
+        const double error = functions_.apply(
+            [&](const Vector& places) { return Vector(places.unaryExpr(filter_at)); },
+            filter(opening_.anchor_phi), tuning_.lanczos_tolerance(strength_), message_[0], field);
         resolved_ = tuning_.resolves(error, strength_);
-        assign_sum(field, 1, field, at_anchor * dot(anchor_.vector, message_[0]), anchor_.vector);
-    }
-
-    /// If OAMP is told a wrong noise, Y's bulk may spill over that law's support. At 1 + e radii
-    /// from the center, term K of a series grows like exp(K sqrt(2 e)). K / 3 Lanczos steps find
-    /// the bulk's edge to e = (3 pi / K)^2 / 2, so a spill that they miss costs exp(3 pi) times the
-    /// series' tolerance at most. A longer series calls for a new probe.
-    void probe_spectrum(const ChebyshevSeries& series) {
-        const Index terms = std::ssize(series.coefficients);
-        if (4 * terms <= 5 * probed_terms_) {
-            return;
-        }
-        probed_terms_ = terms;
-        const double reach =
-            farthest_ritz_value(bulk_product(), message_[0], terms / 3 + 2, series.center) /
-            series.radius;
-        spills_ = reach > 1 && static_cast<double>(terms) * std::acosh(reach) > 1;
-    }
-
-    DeflatedProduct bulk_product() const {
-        return {[this](const ConstVectorRef& in, VectorRef out) { observation_.multiply(in, out); },
-                &anchor_.vector};
     }
 
     const Observation& observation_;
     const Opening& opening_;
     OampTuning tuning_;
     const Eigenpair& anchor_;
+    FunctionsOfY functions_;
     Quadrature phi_;
     Columns message_;  ///< v, or h while the denoiser works.
     double sign_;      ///< Of the anchor's eigenvector.
     double strength_ = 0;
     Belief belief_;
-    Index probed_terms_ = 0;
-    bool spills_ = false;
     bool resolved_ = true;
 };
 

@@ -90,9 +90,11 @@ MaskedList masked_list(const Setting& setting) {
     const std::string& value = setting.value;
     MaskedList list;
     for (std::size_t at = 0; at < value.size();) {
-        if (fold_name(value.substr(at, empirical_prefix.size())) == empirical_prefix) {
-            list.text += empirical_prefix;
-            at = mask_path(setting, at + empirical_prefix.size(), list);
+        const std::string_view prefix =
+            setting.key == "estimator" ? python_prefix : empirical_prefix;
+        if (fold_name(value.substr(at, prefix.size())) == prefix) {
+            list.text += prefix;
+            at = mask_path(setting, at + prefix.size(), list);
         } else if (value[at] == '{' &&
                    plain_punctuation(list.text).find_first_not_of(" \t\"'") != std::string::npos) {
             // A brace before the first name is no group: it encloses the whole list.

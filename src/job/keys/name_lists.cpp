@@ -1,4 +1,7 @@
 // Lists of noise laws, priors and estimators.
+#include <deque>
+#include <tuple>
+
 #include "job/keys/reading.hpp"
 #include "structpca/evolution/refusal.hpp"
 
@@ -81,6 +84,25 @@ void warn_of_chance_gaps(const NoiseLaw& law, std::size_t count, const std::stri
     }
 }
 
+/// Making such a law takes a good part of a second, and Python reads a job anew for every call.
+NoiseLaw remembered_law(const std::string& label, const std::vector<double>& values,
+                        double smoothing) {
+    constexpr std::size_t most_remembered = 4;
+    using Recipe = std::tuple<std::string, std::vector<double>, double>;
+    thread_local std::deque<std::pair<Recipe, NoiseLaw>> laws;
+    Recipe recipe(label, values, smoothing);
+    for (const auto& [known, law] : laws) {
+        if (known == recipe) {
+            return law;
+        }
+    }
+    laws.emplace_back(std::move(recipe), NoiseLaw::from_values(label, values, smoothing));
+    if (laws.size() > most_remembered) {
+        laws.pop_front();
+    }
+    return laws.back().second;
+}
+
 NoiseLaw empirical_noise(const Setting& setting, const std::string& item, JobReading& in) {
     const std::string path =
         checked_path(setting, item.substr(std::min(empirical_prefix.size(), item.size())));
@@ -99,7 +121,7 @@ NoiseLaw empirical_noise(const Setting& setting, const std::string& item, JobRea
             std::sort(values.begin(), values.end());
         }
         NoiseLaw law =
-            NoiseLaw::from_values(std::string(empirical_prefix) + path, values, in.job.smoothing);
+            remembered_law(std::string(empirical_prefix) + path, values, in.job.smoothing);
         warn_of_outliers(values, path, in.warnings);
         warn_of_chance_gaps(law, values.size(), path, in.warnings);
         return law;
@@ -136,6 +158,9 @@ double ratio_of(const AnyNoise& noise) {
 
 /// Why the method cannot run in this job; empty if it can. `blind` is told nothing.
 std::optional<std::string> job_refusal(Method method, const Job& job) {
+    if (!job.plan.spikes.empty() && method_info(method).engine == Engine::amp) {
+        return "its Onsager terms are those of one spike; pca, oamp and blind take several";
+    }
     if (job.plan.assumed_noise && method != Method::blind) {
         return refusal(method, *job.plan.assumed_noise);
     }
@@ -199,7 +224,14 @@ void read_priors(const Setting& setting, JobReading& in) {
 void read_estimators(const Setting& setting, JobReading& in) {
     in.job.plan.estimators.clear();
     std::set<std::string> seen;
-    for (const std::string& item : list_items(setting)) {
+    for (const std::string& item : law_items(setting)) {
+        if (item.starts_with(python_prefix) || fold_name(item) == "python") {
+            Script script = script_of(setting, item, in);
+            script.place = seen.size();
+            refuse_repeat(setting, seen, script.function);
+            in.job.plan.scripts.push_back(std::move(script));
+            continue;
+        }
         const Method method = named_kind(setting, item, methods());
         refuse_repeat(setting, seen, fold_name(item));
         in.job.plan.estimators.push_back(method);

@@ -15,6 +15,7 @@ namespace structpca {
 constexpr Bounds size_bounds{2, 1e9};
 constexpr Bounds smoothing_bounds{0.001, 0.999};
 constexpr std::string_view empirical_prefix = "empirical:";
+constexpr std::string_view python_prefix = "python:";
 
 /// A job while its keys are read, and the setting in force for each: the last given, or its
 /// default.
@@ -22,6 +23,7 @@ struct JobReading {
     Job job;
     std::vector<std::string>& warnings;
     const SpectrumReader& spectrum;
+    const SourceReader& source;
     std::map<std::string, Setting> settings{};
     std::set<std::string> given{};
     bool mu_used = false;
@@ -63,12 +65,19 @@ std::string checked_path(const Setting& setting, std::string path);
 std::optional<std::string> data_path_of(const Setting& setting);
 
 /// The items of a list of laws, with one for each value of a range or list in braces. An
-/// `empirical:` has its prefix in lower case, and its FILE as it was typed.
+/// `empirical:` or a `python:` has its prefix in lower case, and its FILE as it was typed.
 std::vector<std::string> law_items(const Setting& setting);
 
 /// Empty for `same`.
 std::optional<Prior> one_prior_of(const Setting& setting);
 
+/// From `python:FILE:FUNCTION`, without its place.
+Script script_of(const Setting& setting, const std::string& item, JobReading& in);
+
+/// Once every key is read.
+void check_spikes(const JobReading& in);
+
+void read_spikes(const Setting& setting, JobReading& in);
 void read_assumed_noise(const Setting& setting, JobReading& in);
 void read_noises(const Setting& setting, JobReading& in);
 void read_priors(const Setting& setting, JobReading& in);

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "model/laws/arguments.hpp"
+#include "model/symmetric/noise_draw.hpp"
 #include "model/symmetric/rank_one_observation.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
@@ -16,7 +17,6 @@
 #include "structpca/model/trace_ensemble.hpp"
 
 namespace structpca {
-namespace {
 
 Vector draw_spectrum(const NoiseLaw& noise, Index n, const Sampling& sampling,
                      RandomStream random) {
@@ -59,8 +59,6 @@ std::unique_ptr<Basis> draw_basis(Index n, const Sampling& sampling, Index produ
     }
     return lazy_haar_basis(n, products, random);
 }
-
-}  // namespace
 
 RandomStream trial_stream(const SpikedModel& model, Index n, std::uint64_t seed,
                           std::int64_t trial) {

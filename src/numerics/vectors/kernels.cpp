@@ -58,6 +58,20 @@ Vector inner_products(const ConstMatrixRef& columns, const ConstVectorRef& a) {
     return parts.rowwise().sum();
 }
 
+Matrix all_inner_products(const ConstMatrixRef& columns, const ConstMatrixRef& block) {
+    const Index width = block.cols();
+    Matrix parts = Matrix::Zero(columns.cols(), width * slab_count(block.rows()));
+    for_each_blas_slab(block.rows(), [&](Slab slab) {
+        add_panel_products(parts.middleCols(slab.number * width, width),
+                           columns.middleRows(slab.begin, slab.rows()),
+                           block.middleRows(slab.begin, slab.rows()));
+    });
+    for (Index first = width; first < parts.cols(); first += width) {
+        parts.leftCols(width) += parts.middleCols(first, width);
+    }
+    return parts.leftCols(width);
+}
+
 void add_combination(VectorRef out, const ConstMatrixRef& columns, const ConstVectorRef& weights) {
     Index first = 0;
     while (first < weights.size() && weights[first] == 0) {

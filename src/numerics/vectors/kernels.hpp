@@ -21,6 +21,9 @@ void assign_sum(VectorRef out, double factor_a, const ConstVectorRef& a, double 
 /// columns^T a
 Vector inner_products(const ConstMatrixRef& columns, const ConstVectorRef& a);
 
+/// columns^T block, for a few columns of each.
+Matrix all_inner_products(const ConstMatrixRef& columns, const ConstMatrixRef& block);
+
 /// out <- out + columns weights. Leading weights that are zero cost nothing.
 void add_combination(VectorRef out, const ConstMatrixRef& columns, const ConstVectorRef& weights);
 

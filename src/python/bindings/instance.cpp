@@ -65,6 +65,9 @@ class OpenTrial {
         if (job_.snrs.size() * job_.noises.size() * job_.priors.size() * job_.sizes.size() > 1) {
             throw InputError("sample() draws one instance; give one snr, noise, mu, prior and n");
         }
+        if (!job_.plan.spikes.empty()) {
+            throw InputError("sample() draws one spike; leave spikes out");
+        }
         const Index n = job_.sizes[0];
         TrialPlan bare = job_.plan;
         bare.estimators = {Method::pca};
@@ -117,6 +120,9 @@ class OpenTrial {
     py::dict run(const KeywordJob& given) {
         TrialPlan plan = given.job.plan;
         plan.sampling = job_.plan.sampling;
+        if (!plan.scripts.empty()) {
+            throw InputError("run() takes a built-in estimator; call your own on `problem`");
+        }
         if (plan.estimators.size() != 1) {
             throw InputError("run() takes one estimator; call it once for each");
         }
@@ -141,6 +147,29 @@ class OpenTrial {
                         "column_mean"_a = array_of(std::move(outcome.mean.column)),
                         "column_variance"_a = array_of(std::move(outcome.variance.column)),
                         "mse_by_iteration"_a = array_of(std::move(outcome.mse)));
+    }
+
+    /// As `Problem::answer`. `function` takes and gives an array, or is None.
+    Vector answer(const std::string& question, Vector numbers, const py::object& function) {
+        if (rectangular()) {
+            throw InputError("a problem is a symmetric matrix, and this noise is rectangular");
+        }
+        const Computing computing(threads_);
+        const std::scoped_lock lock(mutex_);
+        if (!problem_) {
+            problem_ = trial_problem(std::get<SpikedModel>(model()), std::get<Instance>(instance_),
+                                     trial_, job_.plan);
+        }
+        make_room(problem_->basis_changes(question, numbers.size()),
+                  16 * static_cast<double>(numbers.size()));
+        Vector result;
+        guarded([&](auto& /*instance*/) {
+            result = problem_->answer(question, std::move(numbers), [&](const Vector& places) {
+                const py::gil_scoped_acquire python;
+                return Vector(vector_view(function(array_of(places))));
+            });
+        });
+        return result;
     }
 
     /// The MSE, and the overlap on the row side.
@@ -230,7 +259,8 @@ class OpenTrial {
     std::int64_t trial_;
     std::optional<int> threads_;
     std::variant<Instance, RectangularInstance> instance_;
-    std::mutex mutex_;  ///< A product changes a lazy basis.
+    std::unique_ptr<Problem> problem_;
+    std::recursive_mutex mutex_;  ///< A product changes a lazy basis.
     Index changes_ = 0;
     double unchecked_bytes_ = 0;
     bool spoilt_ = false;
@@ -254,6 +284,11 @@ void bind_instance(py::module_& module) {
                  return array_of(trial.multiply(matrix_view(columns), transposed));
              })
         .def("run", &OpenTrial::run)
+        .def("answer",
+             [](OpenTrial& trial, const std::string& question, const py::object& numbers,
+                const py::object& function) {
+                 return array_of(trial.answer(question, vector_view(numbers), function));
+             })
         .def("quality",
              [](const OpenTrial& trial, const py::object& row, const py::object& column) {
                  return trial.quality(vector_view(row), vector_view(column));

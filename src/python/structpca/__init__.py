@@ -7,6 +7,7 @@ from .compute.instance import Estimate, Instance, sample
 from .compute.limits import SphericalIntegral, spherical_integral, theory
 from .compute.matrix import estimate
 from .compute.native import ResultWarning
+from .compute.problem import Problem
 from .figures import plot
 from .results import InputError, load
 from .tables import summary
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 __version__ = "1.1.0"
 
 # PCA is left out, so that `import *` does not need scikit-learn.
-__all__ = ["Estimate", "InputError", "Instance", "ResultWarning", "SphericalIntegral", "estimate",
-           "load", "plot", "pp", "sample", "spherical_integral", "summary", "theory"]
+__all__ = ["Estimate", "InputError", "Instance", "Problem", "ResultWarning", "SphericalIntegral",
+           "estimate", "load", "plot", "pp", "sample", "spherical_integral", "summary", "theory"]
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 # A trial's row, in the order of its checksum.
 TRIAL_ROW = ("seconds", "top_eigenvalue", "mse", "overlap", "status", "mse_by_iteration",
              "eigenvalues", "preprocessed_eigenvalues", "column_overlap", "signal", "estimate",
-             "column_signal", "column_estimate")
+             "column_signal", "column_estimate", "spike_overlap", "iterations_used")
 
 Source = str | os.PathLike[str] | xr.Dataset
 

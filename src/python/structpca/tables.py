@@ -4,20 +4,29 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .results import Source, as_sweep
+from .results import InputError, Source, as_sweep, job_keys
 
 CELL_AXES = ["noise", "prior", "n", "snr", "estimator"]
 FLAGS = {"moving": 1, "collapsed": 2, "no_outlier": 3}
 
 
-def summary(source: Source) -> pd.DataFrame:
+def summary(source: Source, against: str | None = None) -> pd.DataFrame:
     """One row for each noise, prior, n, snr and estimator, as `structpca summary --csv` prints.
 
-    Every finished trial counts in the means; three columns say how many were flagged.
+    Every finished trial counts in the means; further columns say how many were flagged. `against`
+    adds each estimator's difference from that one, paired by trial, and its standard error.
     """
     data = as_sweep(source)
     last = data["predicted_mse"].isel(iteration=-1, drop=True)
-    return _table(data, data["mse"], last, CELL_AXES)
+    table = _table(data, data["mse"], last, CELL_AXES)
+    if against is None:
+        return table
+    if against not in data["estimator"].values:
+        raise InputError(f"against = {against} is none of the estimators, "
+                         + ", ".join(data["estimator"].values))
+    paired = _table(data, data["mse"] - data["mse"].sel(estimator=against, drop=True), last,
+                    CELL_AXES)
+    return table.assign(difference=paired["mse"], difference_error=paired["standard_error"])
 
 
 def summary_by_iteration(data: xr.Dataset) -> pd.DataFrame:
@@ -58,4 +67,6 @@ def _table(data: xr.Dataset, mse: xr.DataArray, predicted: xr.DataArray,
         "far_from_prediction": far.astype(int),
         "column_overlap": _mean(data.get("column_overlap", np.nan * data["overlap"])),
     }
+    if "python:" in job_keys(data).get("estimator", ""):
+        columns["failed"] = (data["status"] == 4).sum("trial")
     return xr.Dataset(columns).to_dataframe(axes).reset_index()

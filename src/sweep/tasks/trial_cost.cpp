@@ -9,8 +9,21 @@ namespace structpca {
 namespace {
 
 Workload told_workload(const NoiseLaw& noise, const TrialPlan& plan) {
-    return workload_of(plan.estimators, std::get<NoiseLaw>(plan.assumed_noise.value_or(noise)),
-                       plan.schedule);
+    // A script is taken to cost what OAMP does, besides its own process.
+    std::vector<Method> list = plan.estimators;
+    list.resize(list.size() + plan.scripts.size(), Method::oamp);
+    Workload load =
+        workload_of(list, std::get<NoiseLaw>(plan.assumed_noise.value_or(noise)), plan.schedule);
+    constexpr double python_numbers = 1e7;
+    load.vectors += 12 * static_cast<double>(plan.scripts.size());
+    load.ledger_entries += python_numbers * static_cast<double>(plan.scripts.size());
+    if (const auto spikes = static_cast<double>(plan.spikes.size()); spikes > 0) {
+        load.vectors = spikes * (load.vectors + 8);
+        load.basis_products *= spikes;
+        load.passes *= spikes;
+        load.matrix_products *= 2 * spikes;
+    }
+    return load;
 }
 
 RectangularCost planned_cost(const RectangularNoise& noise, std::int64_t n, const TrialPlan& plan) {
@@ -25,7 +38,7 @@ double symmetric_bytes(const NoiseLaw& noise, std::int64_t n, const TrialPlan& p
     if (plan.sampling.basis == BasisKind::haar_dense) {
         columns += (load.diagonalises ? 4 : 2) * size;
     } else {
-        columns += load.diagonalises ? 2 * size : 0;
+        columns += load.diagonalises ? (plan.spikes.empty() ? 2 : 4) * size : 0;
         columns +=
             plan.sampling.basis == BasisKind::haar ? 2 * std::min(load.basis_products, size) : 0;
     }
@@ -58,6 +71,9 @@ double symmetric_seconds(const NoiseLaw& noise, std::int64_t n, const TrialPlan&
     }
     if (load.diagonalises || plan.store_eigenvalues) {
         seconds += 100 * entry * size * size;
+    }
+    if (load.diagonalises && !plan.spikes.empty()) {
+        seconds += 5 * operation * size * size * size;
     }
     if (plan.sampling.spectrum == SpectrumKind::trace) {
         seconds += 40 * entry * size * size;

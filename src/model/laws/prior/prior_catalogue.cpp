@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/laws/label.hpp"
+#include "model/several/joint_prior.hpp"
 #include "structpca/model/catalogue.hpp"
 
 namespace structpca {
@@ -56,6 +57,14 @@ Prior build_mixture(const Label& label) {
     return {label.text(), std::move(components)};
 }
 
+/// The law of the first spike's entries.
+Prior build_groups(const Label& label) {
+    const JointPrior joint = group_points(label);
+    return {
+        label.text(),
+        {{joint.weights[0], joint.means(0, 0), 0}, {1 - joint.weights[0], joint.means(0, 1), 0}}};
+}
+
 constexpr CatalogueRow<Prior> prior_rows[] = {
     {{"rademacher", "rademacher"}, 0, 0, build_rademacher},
     {{"sparse-rademacher", "sparse-rademacher:RHO"}, 1, 1, build_sparse_rademacher},
@@ -64,6 +73,8 @@ constexpr CatalogueRow<Prior> prior_rows[] = {
     {{"gauss-bernoulli", "gauss-bernoulli:RHO"}, 1, 1, build_gauss_bernoulli},
     {{"two-point", "two-point:RHO"}, 1, 1, build_two_point},
     {{"mixture", "mixture:WEIGHT/MEAN/VARIANCE:..."}, 1, 256, build_mixture},
+    {{"groups", "groups:SHARE:SHARE:..."}, 2, 4, build_groups},
+    {{"row-sparse", "row-sparse:RHO"}, 1, 1, build_gauss_bernoulli},
 };
 
 }  // namespace

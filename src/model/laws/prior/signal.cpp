@@ -1,41 +1,16 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <vector>
 
+#include "model/laws/prior/component_counts.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "structpca/model/instance.hpp"
 
 namespace structpca {
 namespace {
-
-/// How many entries each component gets. For the exact shares, one random offset rounds them all,
-/// so that each count is within 1 of its share and right on average.
-std::vector<Index> component_counts(const Prior& prior, Index n, SignalKind kind,
-                                    RandomStream& random) {
-    std::vector<double> bounds;
-    for (const Component& component : prior.components()) {
-        bounds.push_back((bounds.empty() ? 0 : bounds.back()) + component.weight);
-    }
-    bounds.back() = 1;
-    std::vector<Index> counts(bounds.size(), 0);
-    if (kind == SignalKind::iid) {
-        for (Index i = 0; i < n; ++i) {
-            ++counts[std::upper_bound(bounds.begin(), bounds.end(), random.uniform()) -
-                     bounds.begin()];
-        }
-        return counts;
-    }
-    const double offset = random.uniform();
-    Index given = 0;
-    for (std::size_t k = 0; k < counts.size(); ++k) {
-        const auto total = static_cast<Index>(bounds[k] * static_cast<double>(n) + offset);
-        counts[k] = std::min(total, n) - given;
-        given += counts[k];
-    }
-    return counts;
-}
 
 /// A component drawn in proportion to its share of E X^2, so never the atom at 0.
 const Component& non_zero_component(const Prior& prior, RandomStream& random) {
@@ -64,13 +39,38 @@ void draw_entries(const Component& component, std::span<double> entries, RandomS
 
 }  // namespace
 
+std::vector<Index> component_counts(std::span<const double> weights, Index n, SignalKind kind,
+                                    RandomStream& random) {
+    std::vector<double> bounds(weights.size());
+    std::partial_sum(weights.begin(), weights.end(), bounds.begin());
+    bounds.back() = 1;
+    std::vector<Index> counts(bounds.size(), 0);
+    if (kind == SignalKind::iid) {
+        for (Index i = 0; i < n; ++i) {
+            ++counts[std::upper_bound(bounds.begin(), bounds.end(), random.uniform()) -
+                     bounds.begin()];
+        }
+        return counts;
+    }
+    const double offset = random.uniform();
+    Index given = 0;
+    for (std::size_t k = 0; k < counts.size(); ++k) {
+        const auto total = static_cast<Index>(bounds[k] * static_cast<double>(n) + offset);
+        counts[k] = std::min(total, n) - given;
+        given += counts[k];
+    }
+    return counts;
+}
+
 Vector draw_signal(const Prior& prior, Index n, SignalKind kind, RandomStream random) {
     if (n < 1) {
         throw std::invalid_argument("a signal needs at least one entry");
     }
     Vector signal = long_vector(n);
     const std::span<double> entries(signal.data(), n);
-    const std::vector<Index> counts = component_counts(prior, n, kind, random);
+    std::vector<double> weights(prior.components().size());
+    std::ranges::transform(prior.components(), weights.begin(), &Component::weight);
+    const std::vector<Index> counts = component_counts(weights, n, kind, random);
     Index begin = 0;
     for (std::size_t k = 0; k < counts.size(); ++k) {
         draw_entries(prior.components()[k], entries.subspan(begin, counts[k]), random);

@@ -13,6 +13,7 @@ import numpy.typing as npt
 from ..results import InputError
 from .jobs import Keywords
 from .native import Array, core, real_array, warn_of
+from .problem import Problem
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -94,6 +95,11 @@ class Instance:
         backward = functools.partial(product, transposed=True)
         return LinearOperator((len(self.signal), len(self._trial.column_signal)), matvec=forward,
                               matmat=forward, rmatvec=backward, rmatmat=backward, dtype=np.float64)
+
+    @functools.cached_property
+    def problem(self) -> Problem:
+        """What an estimator in a sweep would be given for this instance."""
+        return Problem(self._trial.answer)
 
     def run(self, estimator: str = "oamp", **keys: Any) -> Estimate:
         """Runs one of the program's estimators, and warns if it fails.

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from ..output import check_output, write_files
 from ..results import InputError, Source, as_dataset, as_sweep, origin
-from . import entries, estimate, mse, phase, spectra, style, table, theory
+from . import entries, estimate, finite_size, mse, phase, spectra, style, table, theory
 from .request import Request, default_labels, select
 
 
@@ -28,6 +28,7 @@ KINDS = {
     "snr": Kind(mse.against_snr, "MSE against the SNR, over the theory's lines"),
     "iteration": Kind(mse.against_iteration, "MSE against iteration, over the state evolution"),
     "size": Kind(mse.against_size, "MSE against N, beside its limit"),
+    "finite-size": Kind(finite_size.distances, "the mean's distance from its limit, against N"),
     "mu": Kind(mse.against_mu, "MSE against the quartic potential's mu"),
     "overlap": Kind(mse.overlap_against_snr, "overlap with the signal against the SNR"),
     "entries": Kind(entries.scatter, "an estimate against the signal; needs store-estimates"),

@@ -17,7 +17,8 @@ from . import style
 from .request import ASSUMPTIONS, Request, spectral_threshold
 from .style import Look, Sheet
 
-_FLAG_WORDS = {"moving": "still moving", "collapsed": "collapsed", "no_outlier": "without outlier"}
+_FLAG_WORDS = {"moving": "still moving", "collapsed": "collapsed", "no_outlier": "without outlier",
+               "failed": "failed"}
 
 
 def against_snr(request: Request) -> Figure:
@@ -89,7 +90,9 @@ def against_mu(request: Request) -> Figure:
 
 
 def _stack(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([table.assign(run=name) for name, table in tables.items()], ignore_index=True)
+    stacked = pd.concat([table.assign(run=name) for name, table in tables.items()],
+                        ignore_index=True)
+    return stacked.fillna({"failed": 0}).astype({"failed": int}) if "failed" in stacked else stacked
 
 
 def _fine_curves(data: xr.Dataset) -> pd.DataFrame:
@@ -147,7 +150,7 @@ class _MseFigure:
             style.label_short_log_axis(panel)
 
     def _style(self, estimator: str, variant: int) -> tuple[str, Look]:
-        name, look = style.estimator_style(estimator)
+        name, look = style.estimator_style(estimator, self.estimators)
         if len(self.variants) == 1:
             return name, look
         variants = style.varying(self.variants)
@@ -178,12 +181,12 @@ class _MseFigure:
         sunk = (mse < self.floor) & self.request.log
         panel.errorbar(x[~sunk], mse[~sunk], points["standard_error"].fillna(0).to_numpy()[~sunk],
                        linestyle="none", fillstyle="none", elinewidth=0.7, label=label, **marks)
-        flagged = (points["collapsed"] + points["no_outlier"] > 0).to_numpy() & ~sunk
+        flagged = points.filter(["collapsed", "no_outlier", "failed"]).any(axis=1).to_numpy() & ~sunk
         if flagged.any():
             panel.plot(x[flagged], mse[flagged], linestyle="none", label=f"{label}, flagged",
                        **marks)
-            self.keys["collapse or no outlier"] = Line2D([], [], linestyle="none", color="black",
-                                                         marker="o", markersize=4.5)
+            self.keys["collapse or no outlier" + (", or failure" if "failed" in points else "")] = (
+                Line2D([], [], linestyle="none", color="black", marker="o", markersize=4.5))
         if sunk.any():
             arrow = {"marker": r"$\downarrow$", "linestyle": "none", "markeredgewidth": 0.3}
             panel.plot(x[sunk], np.full(sunk.sum(), self.floor), color=look.colour, **arrow)
@@ -196,7 +199,7 @@ class _MseFigure:
         setting = [style.describe(shared)] if shared else []
         if len(starts := {job_keys(data).get("start") for data in runs}) == 1:
             setting.append(f"start {starts.pop()}")
-        for key in "column-prior", *ASSUMPTIONS:
+        for key in "spikes", "column-prior", *ASSUMPTIONS:
             if len(told := {job_keys(data).get(key) for data in runs}) == 1 and None not in told:
                 setting.append(f"{key} {style.literal(str(told.pop()))}")
         planned = " or ".join(map(str, sorted({data.sizes["trial"] for data in runs})))
@@ -214,7 +217,7 @@ class _MseFigure:
         if "side" in cells:
             cells = cells[cells["side"].isin(["", "rows"])]
         flags = [f"{cells[flag].sum()} {words}" for flag, words in _FLAG_WORDS.items()
-                 if cells[flag].any()]
+                 if flag in cells and cells[flag].any()]
         if flags:
             sentences.append(f"All {cells['trials'].sum()} estimates count, the flagged ones too: "
                              f"{', '.join(flags)}.")

@@ -11,10 +11,11 @@ import xarray as xr
 from ..results import InputError, job_keys, origin
 from . import style
 
-ASSUMPTIONS = ("assumed-noise", "assumed-prior", "assumed-column-prior")
-_NAMING_KEYS = (*ASSUMPTIONS, "column-prior", "smoothing", "basis", "spectrum", "signal", "start",
-                "iterations", "period")
-_ABSENT = dict.fromkeys((*ASSUMPTIONS, "column-prior"), "same")
+ASSUMPTIONS = ("assumed-noise", "assumed-prior", "assumed-column-prior", "assumed-snr")
+_NAMING_KEYS = (*ASSUMPTIONS, "spikes", "column-prior", "smoothing", "basis", "spectrum", "signal",
+                "start", "iterations", "tolerance", "period")
+_ABSENT = dict.fromkeys((*ASSUMPTIONS, "column-prior"), "same") | {
+    "assumed-snr": "auto", "spikes": "1", "tolerance": "none"}
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class Request:
 
 def spectral_threshold(data: xr.Dataset) -> xr.DataArray:
     """The least SNR with an outlier. One in a gap of the noise may appear before the top one."""
-    return data["first_threshold" if "first_threshold" in data else "threshold"]
+    strongest = float(job_keys(data).get("spikes", "1").split(",")[0])
+    return data["first_threshold" if "first_threshold" in data else "threshold"] / strongest
 
 
 def select(sweeps: Sequence[xr.Dataset], wanted: Mapping[str, Any]) -> list[xr.Dataset]:

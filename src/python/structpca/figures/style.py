@@ -90,8 +90,15 @@ def nth_look(index: int) -> Look:
     return Look(LOOKS[place].colour, other.marker, other.dashes)
 
 
-def estimator_style(name: str) -> tuple[str, Look]:
-    return ESTIMATORS.get(name, (name, Look("black", "X", "--")))
+def estimator_style(name: str, shown: Sequence[str] = ()) -> tuple[str, Look]:
+    """A user's own estimators take the looks that the others of `shown` leave free."""
+    own = [other for other in (*shown, name) if other not in ESTIMATORS]
+    if name in own:
+        taken = [ESTIMATORS[other][1] for other in shown if other in ESTIMATORS]
+        free = [look for look in map(nth_look, range(len(LOOKS) + len(own))) if look not in taken]
+        # Matplotlib leaves a label out of the legend if it starts with an underscore.
+        return " " * name.startswith("_") + name, free[own.index(name)]
+    return ESTIMATORS[name]
 
 
 def literal(text: str) -> str:
