@@ -24,9 +24,9 @@ def worst_excess(results, expected, slack):
 def test_main_experiment_matches_its_predictions(start):
     structpca("run", ROOT / "jobs/paper/main.ini", "--start", start, "--output", "r.h5", ranks=2)
     with h5py.File("r.h5") as results:
-        assert results["mse"].shape == (4, 1, 1, 7, 50, 5)
+        assert results["mse"].shape == (4, 1, 1, 8, 50, 5)
         assert worst_excess(results, results["predicted_mse"][..., -1], 1e-4) < 1
-        print("quartic:0, snr 2.3:", results["mse"][0, 0, 0, 0].mean(axis=0).round(4))
+        print("quartic:0, snr 2.3:", results["mse"][0, 0, 0, 1].mean(axis=0).round(4))
 
 
 def test_three_estimators_reach_the_mmse_from_the_spectral_start():

@@ -9,7 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PARTS = ["trial", "rectangular", "sweep", "theory", "estimate", "pca", "biobank", "package"]
+PARTS = ["trial", "rectangular", "studies", "sweep", "theory", "estimate", "pca", "biobank",
+         "package"]
 
 
 def measure(part: str, build: Path, quick: bool) -> None:
