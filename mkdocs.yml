@@ -52,6 +52,7 @@ nav:
       - method/oamp.md
       - method/lazy-basis.md
       - method/rectangular.md
+      - method/several-spikes.md
       - method/factors.md
       - method/large-tables.md
       - method/blind.md

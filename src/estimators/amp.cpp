@@ -8,6 +8,7 @@
 #include "evolution/state_evolution.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
+#include "numerics/vectors/slabs.hpp"
 
 namespace structpca {
 namespace {
@@ -15,6 +16,7 @@ namespace {
 /// The engine behind `fan`, `zhong`, `bamp`, `bamp-memory` and `amp-ap`. It holds the vectors, and
 /// the ledger their coefficients. Past u's are not stored, as the innovations and f's span them.
 /// The formulas are those of docs/method/ledger.md.
+template <class Real>
 class Amp final : public Recursion {
   public:
     Amp(const Observation& observation, const Opening& opening, AmpVariant variant,
@@ -36,10 +38,11 @@ class Amp final : public Recursion {
         }
         if (opening.kind == Opening::Kind::eigenvector) {
             ledger_.start_from_eigenvector();
-            assign_scaled(products_.append(), opening.sign * std::sqrt(size()),
-                          observation.top().vector);
+            products_.append() =
+                (opening.sign * std::sqrt(size()) * observation.top().vector).template cast<Real>();
         } else {
-            assign_scaled(innovations_.append(), 1, opening.vector);
+            innovations_.append().setZero();
+            form_innovation(opening.vector, 0);
             ledger_.start_from_vector();
             alignments_ = Vector::Constant(1, opening.alignment);
             take_products(opening.vector);
@@ -48,22 +51,19 @@ class Amp final : public Recursion {
 
     double next_field(VectorRef field) override {
         field_ = ledger_.field(alignments_, on_outlier());
-        assign_scaled(field, field_.weights.tail(1)[0], products_[products_.count() - 1]);
-        add_combination(field, products_.first(products_.count() - 1),
-                        field_.weights.head(products_.count() - 1));
-        field_.weights *= normalise_field(field, field_.strength);
-        if (--fields_left_ > 0) {
-            // The next innovation is u - chi h, and takes this place.
-            assign_scaled(innovations_.append(), 1, field);
-        }
+        set_zero(field);
+        add_combination<Real>(field, products_.all(), field_.weights);
+        // The next innovation is u - chi h, and takes the place of this copy.
+        field_.weights *= normalise_field(
+            field, field_.strength, --fields_left_ > 0 ? innovations_.append().data() : nullptr);
         return field_.strength;
     }
 
     void accept(const ConstVectorRef& estimate, double variance) override {
-        auto innovation = innovations_[innovations_.count() - 1];
-        assign_sum(innovation, 1, estimate, -variance, innovation);
-        ledger_.push_estimate(variance * field_.weights,
-                              inner_products(innovations_.all(), innovation) / size());
+        form_innovation(estimate, variance);
+        ledger_.push_estimate(
+            variance * field_.weights,
+            inner_products<Real>(innovations_.all(), innovations_.all().rightCols(1)) / size());
         // (L11)
         const double advantage = 1 - variance * (1 + field_.strength);
         revise_alignments(advantage > least_kappa ? advantage / (advantage + variance) : 0);
@@ -72,6 +72,24 @@ class Amp final : public Recursion {
 
   private:
     double size() const { return static_cast<double>(observation_.size()); }
+
+    /// Replaces the field h that is kept in the last innovation's place by u - chi h.
+    void form_innovation(const ConstVectorRef& estimate, double variance) {
+        const Index latest = innovations_.count() - 1;
+        on_top_.conservativeResize(latest + 1);
+        on_top_[latest] = sum_over_slabs(
+            estimate.size(), [variance, u = estimate.data(), kept = innovations_[latest].data(),
+                              top = observation_.top().vector.data()](Slab slab) {
+                double sum = 0;
+#pragma omp simd simdlen(16) reduction(+ : sum)
+                for (Index i = slab.begin; i < slab.end; ++i) {
+                    const auto entry = static_cast<Real>(u[i] - variance * kept[i]);
+                    kept[i] = entry;
+                    sum += entry * top[i];
+                }
+                return sum;
+            });
+    }
 
     /// Sets every alpha anew from the latest innovation, whose squared cosine with the signal is
     /// `quality`. Alphas that were estimated one by one would disagree with Gamma by sampling
@@ -110,9 +128,6 @@ class Amp final : public Recursion {
 
     /// The products of one iteration, from the iterate of the latest innovation.
     void take_products(const ConstVectorRef& iterate) {
-        const Index latest = innovations_.count() - 1;
-        on_top_.conservativeResize(latest + 1);
-        on_top_[latest] = dot(innovations_[latest], observation_.top().vector);
         const auto transform = [this](const ConstVectorRef& in, VectorRef out) {
             if (preprocessing_) {
                 observation_.apply(*preprocessing_, in, out);
@@ -121,8 +136,8 @@ class Amp final : public Recursion {
             }
         };
         products_.resize(products_.count() + period_);
-        form_products(transform, iterate, ledger_.multiply(period_), innovations_.all(),
-                      products_.all());
+        form_products<Real>(transform, iterate, ledger_.multiply(period_), innovations_.all(),
+                            products_.all());
     }
 
     const Observation& observation_;
@@ -134,10 +149,10 @@ class Amp final : public Recursion {
     std::optional<SpectralFunction> preprocessing_;
     Ledger ledger_;
     FieldWeights field_{};
-    Vector alignments_;    ///< alpha
-    Vector on_top_;        ///< The innovations' components on the top eigenvector.
-    Columns innovations_;  ///< The ubar's.
-    Columns products_;     ///< The f's.
+    Vector alignments_;            ///< alpha
+    Vector on_top_;                ///< The innovations' components on the top eigenvector.
+    ColumnsOf<Real> innovations_;  ///< The ubar's.
+    ColumnsOf<Real> products_;     ///< The f's.
 };
 
 std::unique_ptr<Recursion> start_amp(const Observation& observation, const Opening& opening,
@@ -150,7 +165,7 @@ void add_amp_cost(Workload& load, const NoiseLaw& noise, AmpVariant variant,
     const double iterations = schedule.iterations;
     const int steps = schedule.iterations * (variant.alternating ? period_for(schedule, noise) : 1);
     const double nodes = Ledger::node_count(noise, variant, steps);
-    load.vectors += iterations + steps;
+    load.remembered += iterations + steps;
     load.passes += steps * (iterations + steps);
     load.matrix_products += variant.preprocessed ? nodes : steps;
     load.ledger_entries += nodes * steps * (iterations / 2 + 4) + 5.0 * steps * steps;
@@ -162,7 +177,10 @@ void add_amp_cost(Workload& load, const NoiseLaw& noise, AmpVariant variant,
 std::unique_ptr<Recursion> start_amp_with_cutoff(const Observation& observation,
                                                  const Opening& opening, AmpVariant variant,
                                                  const Schedule& schedule, double cutoff) {
-    return std::make_unique<Amp>(observation, opening, variant, schedule, cutoff);
+    if (opening.precision == Precision::single) {
+        return std::make_unique<Amp<float>>(observation, opening, variant, schedule, cutoff);
+    }
+    return std::make_unique<Amp<double>>(observation, opening, variant, schedule, cutoff);
 }
 
 // The state evolution takes an integral for each pair of iterations.

@@ -12,6 +12,7 @@ namespace structpca {
 struct Workload {
     double basis_products = 2;  ///< Changes of basis: the signal's and the eigenvector's first.
     double vectors = 8;         ///< Of N entries, outside the basis.
+    double remembered = 0;      ///< Likewise, but in the precision that the run asks for.
     double passes = 50;         ///< Over such a vector, outside the basis.
     double matrix_products = 30;
     double ledger_entries = 0;

@@ -95,13 +95,15 @@ class Lockstep {
         runner.variance =
             prior_.denoise(entries, runner.strength, entries,
                            {estimate.variance.data(), std::size_t(estimate.variance.size())});
-        const double power = dot(field, field) / n;
+        const PairProducts products = pair_products(field, estimate.mean);
+        const double power = products.first / n;
         if (!(power < 1e100)) {
             estimate.status = Status::collapsed;
             return false;
         }
-        const double change = iteration > 0 ? squared_distance(field, estimate.mean) / n
-                                            : std::numeric_limits<double>::infinity();
+        const double change =
+            iteration > 0 ? std::max(products.first - 2 * products.mixed + products.second, 0.0) / n
+                          : std::numeric_limits<double>::infinity();
         assign_scaled(estimate.mean, 1, field);
         estimate.strength = runner.strength;
         runner.peak_power =
@@ -163,7 +165,7 @@ void run_iterative(Observation& observation, const SpikedModel& model, const Ope
             continue;
         }
         estimates[place].mean = long_vector(observation.size());
-        estimates[place].mean.setZero();
+        set_zero(estimates[place].mean);
         if (options.keep_variances) {
             estimates[place].variance = Vector::Ones(observation.size());
         }

@@ -90,6 +90,7 @@ double working_snr(const Observation& observation, const SpikedModel& model, boo
 Opening choose_opening(Observation& observation, const SpikedModel& model,
                        const RunOptions& options, const ConstVectorRef& top) {
     Opening opening{Opening::Kind::prior_mean, model, std::nullopt, 1, {}, model.prior.mean()};
+    opening.precision = options.precision;
     std::optional<Anchor> anchor = find_anchor(observation, model);
     opening.model.snr = options.snr_from_outlier ? snr_with(anchor, model) : model.snr;
     if (anchor) {

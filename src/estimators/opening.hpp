@@ -43,6 +43,7 @@ struct Opening {
 
     std::optional<Eigenpair> inner = std::nullopt;  ///< The anchor, unless it is the top eigenpair.
     double anchor_phi = 0;                          ///< phi at its eigenvalue, or at the top one.
+    Precision precision = Precision::double_;
 };
 
 /// Whether there is an anchor: the snr is above the threshold, and an eigenvalue off the support.

@@ -24,6 +24,8 @@ class Recursion {
 /// Scales a field to the power s^2 + s that it should have, and returns the factor. This keeps
 /// errors of finite size from compounding. The factor is NaN if the field cannot be used. A field
 /// that is zero carries nothing, so its strength becomes 0.
-double normalise_field(VectorRef field, double& strength);
+/// The same pass fills `copy`, unless it is null.
+template <class Real = double>
+double normalise_field(VectorRef field, double& strength, Real* copy = nullptr);
 
 }  // namespace structpca

@@ -305,6 +305,16 @@ std::vector<JobKey> make_job_keys() {
             "the noise's eigenvalues: iid, quantile, or trace (the trace ensemble's own)"),
         sampling_key<&Sampling::signal, signal_names>(
             "signal", "exact", "exact (the prior's atoms in their exact proportions) or iid"),
+        {{"precision", single, "NAME", "double",
+          "of the vectors that a trial keeps: double or single", row_names(precision_names())},
+         {Seeding::draw, Resuming::same},
+         [](auto& setting, auto& in) {
+             in.job.plan.sampling.precision =
+                 named_kind(setting, single_item(setting), precision_names());
+         },
+         [](auto& job) {
+             return std::string(job.plan.sampling.precision == Precision::single ? "single" : "");
+         }},
         {{"store-eigenvalues", yes_or_no, "[yes|no]", "no", "store the eigenvalues of Y and J(Y)"},
          fixed,
          [](auto& setting, auto& in) { in.job.plan.store_eigenvalues = yes_or_no_of(setting); },

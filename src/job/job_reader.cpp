@@ -84,6 +84,12 @@ Job job_from_settings(const std::vector<Setting>& settings, std::vector<std::str
     if (in.job.plan.assumed_snr && in.job.rectangular()) {
         in["assumed-snr"].refuse(in["assumed-snr"].value, "is for symmetric noise alone");
     }
+    if (const double tolerance = in.job.plan.tolerance.value_or(0);
+        in.job.plan.sampling.precision == Precision::single && tolerance > 0 &&
+        tolerance < least_single_error) {
+        in["tolerance"].refuse(in["tolerance"].value,
+                               "is lost in rounding with precision = single");
+    }
     check_spikes(in);
     check_grid_size(in.job);
     check_job_sampling(in.job, in);

@@ -10,6 +10,9 @@
 
 namespace structpca {
 
+/// In single precision a change of basis is right to about 1e-5, and this is its square.
+constexpr double least_single_error = 1e-10;
+
 /// An estimator that is a function in a Python file.
 struct Script {
     std::string function;

@@ -32,7 +32,7 @@ Eigensystem eigenpairs_above(const LowRankUpdate& matrix, double edge) {
     Matrix divided(matrix.factors.rows(), matrix.factors.cols());
     const auto secular = [&](double y) {
         divide_by_gaps(matrix, y, divided);
-        return symmetric_eigensystem(all_inner_products(matrix.factors, divided));
+        return symmetric_eigensystem(inner_products(matrix.factors, divided));
     };
     const Index count = (secular(lowest).values.array() > 1).count();
     Eigensystem pairs{Vector(count), Matrix(divided.rows(), count)};
@@ -57,19 +57,6 @@ Eigensystem eigenpairs_above(const LowRankUpdate& matrix, double edge) {
         assign_scaled(vector, 1 / std::sqrt(dot(vector, vector)), vector);
     }
     return pairs;
-}
-
-void multiply(const LowRankUpdate& matrix, const ConstMatrixRef& in, MatrixRef out) {
-    for (Index c = 0; c < in.cols(); ++c) {
-        for_each_slab(in.rows(), [d = matrix.diagonal.data(), input = in.col(c).data(),
-                                  result = out.col(c).data()](Slab slab) {
-#pragma omp simd
-            for (Index i = slab.begin; i < slab.end; ++i) {
-                result[i] = d[i] * input[i];
-            }
-        });
-    }
-    add_combinations(out, matrix.factors, all_inner_products(matrix.factors, in));
 }
 
 Matrix written_out(const LowRankUpdate& matrix) {

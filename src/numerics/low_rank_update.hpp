@@ -13,9 +13,6 @@ struct LowRankUpdate {
 /// Its eigenpairs above `edge`, which no diagonal entry exceeds, from the greatest down. O(N) time.
 Eigensystem eigenpairs_above(const LowRankUpdate& matrix, double edge);
 
-/// out <- the matrix times `in`. The two must not overlap.
-void multiply(const LowRankUpdate& matrix, const ConstMatrixRef& in, MatrixRef out);
-
 /// Every entry of the lower triangle.
 Matrix written_out(const LowRankUpdate& matrix);
 

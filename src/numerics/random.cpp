@@ -1,7 +1,9 @@
 #include "structpca/model/random.hpp"
 
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <limits>
 #include <numbers>
 #include <stdexcept>
 #include <utility>
@@ -17,36 +19,111 @@ inline WordPair random_words(std::uint64_t key, std::uint64_t counter, std::uint
     return threefry({counter, domain}, {key, 0});
 }
 
-/// The midpoint of one of 2^52 cells of (0, 1). Setting the bits vectorises; a conversion does not.
-inline double to_unit_interval(std::uint64_t word) {
-    return std::bit_cast<double>(word >> 12 | 0x3ff0000000000000) - (1 - 0x1p-53);
+template <class Real>
+using WordOf = std::conditional_t<std::is_same_v<Real, float>, std::uint32_t, std::uint64_t>;
+
+/// The midpoint of one of 2^52 cells of (0, 1), or 2^23 for a float, from the word's high bits.
+/// Setting the bits vectorises; a conversion does not.
+template <class Real = double>
+inline Real to_unit_interval(WordOf<Real> word) {
+    using Limits = std::numeric_limits<Real>;
+    constexpr int unused = 8 * sizeof word - Limits::digits + 1;
+    return std::bit_cast<Real>(word >> unused | std::bit_cast<WordOf<Real>>(Real{1})) -
+           (1 - Limits::epsilon() / 2);
 }
 
-constexpr std::ptrdiff_t half_batch = 32;
-using RandomBatch = std::array<double, 2 * half_batch>;
+/// The value, with its sign changed if the word's lowest bit is set.
+template <class Real>
+inline Real with_sign_of_bit(Real value, WordOf<Real> word) {
+    return std::bit_cast<Real>(std::bit_cast<WordOf<Real>>(value) ^ word << (8 * sizeof word - 1));
+}
+
+/// The sum of (-square)^k / (2k + offset)! up to rounding, for a square of at most (pi / 4)^2.
+template <class Real, int offset, int k = 0>
+inline Real sine_series(Real square) {
+    if constexpr (k == (std::is_same_v<Real, float> ? 4 : 8)) {
+        return 1;
+    } else {
+        constexpr auto ratio =
+            static_cast<Real>(1.0 / ((2 * k + offset + 1) * (2 * k + offset + 2)));
+        return 1 - ratio * square * sine_series<Real, offset, k + 1>(square);
+    }
+}
+
+constexpr std::ptrdiff_t batch_counters = 32;
+
+/// Each counter gives two words of 64 bits, or four of 32.
+template <class Real>
+using WordBatch =
+    std::array<WordOf<Real>, 2 * batch_counters * sizeof(std::uint64_t) / sizeof(Real)>;
+
+template <class Real>
+inline WordBatch<Real> random_batch(std::uint64_t key, std::uint64_t first) {
+    constexpr std::ptrdiff_t turns = 4;
+    constexpr std::ptrdiff_t lanes = batch_counters / turns;
+    alignas(64) std::array<std::uint64_t, 2 * batch_counters> drawn;
+#pragma GCC unroll 1
+    for (std::ptrdiff_t i = 0; i < lanes; ++i) {
+        std::array<WordPair, turns> words;
+        for (std::ptrdiff_t k = 0; k < turns; ++k) {
+            words[k] = {first + k * lanes + i, 0};
+        }
+        threefry_each(words, {key, 0});
+        for (std::ptrdiff_t k = 0; k < turns; ++k) {
+            drawn[k * lanes + i] = words[k].first;
+            drawn[batch_counters + k * lanes + i] = words[k].second;
+        }
+    }
+    return std::bit_cast<WordBatch<Real>>(drawn);
+}
 
 /// Fills `values` from the counters that start at `counter`, and returns the next unused one.
-/// transform(batch) turns a batch of uniforms into the law wanted.
-template <class Transform>
-std::uint64_t fill_by_batches(std::span<double> values, std::uint64_t key, std::uint64_t counter,
+/// transform(words, out) turns a batch of words into as many values.
+template <class Real, class Transform>
+std::uint64_t fill_by_batches(std::span<Real> values, std::uint64_t key, std::uint64_t counter,
                               const Transform& transform) {
     for_each_slab(std::ssize(values), [=](Slab slab) {
-        alignas(64) RandomBatch batch;
-        for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += std::ssize(batch)) {
-            const std::uint64_t first = counter + begin;
-            // The rounds of one counter depend on each other, so several vectors take turns.
-#pragma omp simd simdlen(16)
-            for (std::ptrdiff_t i = 0; i < half_batch; ++i) {
-                const WordPair words = random_words(key, first + i);
-                batch[i] = to_unit_interval(words.first);
-                batch[half_batch + i] = to_unit_interval(words.second);
+        alignas(64) std::array<Real, std::tuple_size_v<WordBatch<Real>>> last;
+        for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += std::ssize(last)) {
+            const bool whole = begin + std::ssize(last) <= slab.end;
+            transform(random_batch<Real>(key, counter + begin),
+                      whole ? values.data() + begin : last.data());
+            if (!whole) {
+                copy_entries(last.data(), slab.end - begin, values.data() + begin);
             }
-            transform(batch);
-            copy_entries(batch.data(), std::min(std::ssize(batch), slab.end - begin),
-                         values.data() + begin);
         }
     });
     return counter + values.size();
+}
+
+/// Box and Muller's transform. The angle is drawn in one quadrant, where a short series gives its
+/// sine and cosine, and two spare bits give the signs.
+template <class Real>
+std::uint64_t fill_with_normals(std::span<Real> values, std::uint64_t key, std::uint64_t counter) {
+    return fill_by_batches(values, key, counter, [](const WordBatch<Real>& words, Real* out) {
+        constexpr std::size_t half = std::tuple_size_v<WordBatch<Real>> / 2;
+        alignas(64) std::array<Real, half> logarithms;
+#pragma omp simd
+        for (std::size_t i = 0; i < half; ++i) {
+            if constexpr (std::is_same_v<Real, float>) {
+                logarithms[i] = logf(to_unit_interval<Real>(words[i]));
+            } else {
+                logarithms[i] = std::log(to_unit_interval<Real>(words[i]));
+            }
+        }
+#pragma omp simd
+        for (std::size_t i = 0; i < half; ++i) {
+            const Real radius = std::sqrt(-logarithms[i]);
+            // From the diagonal, so that the sum and the difference are sqrt(2) cos and sqrt(2)
+            // sin.
+            const Real angle = (to_unit_interval<Real>(words[half + i]) - Real{0.5}) *
+                               (std::numbers::pi_v<Real> / 2);
+            const Real cosine = sine_series<Real, 0>(angle * angle);
+            const Real sine = angle * sine_series<Real, 1>(angle * angle);
+            out[i] = with_sign_of_bit(radius * (cosine - sine), words[i]);
+            out[half + i] = with_sign_of_bit(radius * (cosine + sine), words[half + i]);
+        }
+    });
 }
 
 }  // namespace
@@ -86,22 +163,18 @@ std::uint64_t RandomStream::below(std::uint64_t bound) {
 }
 
 void RandomStream::fill_uniform(std::span<double> values) {
-    counter_ = fill_by_batches(values, key_, counter_, [](RandomBatch&) {});
+    counter_ =
+        fill_by_batches(values, key_, counter_, [](const WordBatch<double>& words, double* out) {
+            std::ranges::transform(words, out, to_unit_interval<double>);
+        });
 }
 
 void RandomStream::fill_normal(std::span<double> values) {
-    // Box and Muller's transform. The sine is written as a cosine, since a compiler would merge
-    // the two into one call that has no vector version.
-    const auto to_normal = [](RandomBatch& batch) {
-#pragma omp simd
-        for (std::ptrdiff_t i = 0; i < half_batch; ++i) {
-            const double radius = std::sqrt(-2 * std::log(batch[i]));
-            const double turns = batch[half_batch + i];
-            batch[i] = radius * std::cos(2 * std::numbers::pi * turns);
-            batch[half_batch + i] = radius * std::cos(2 * std::numbers::pi * (turns - 0.25));
-        }
-    };
-    counter_ = fill_by_batches(values, key_, counter_, to_normal);
+    counter_ = fill_with_normals(values, key_, counter_);
+}
+
+void RandomStream::fill_normal(std::span<float> values) {
+    counter_ = fill_with_normals(values, key_, counter_);
 }
 
 void RandomStream::shuffle(std::span<double> values) {

@@ -95,6 +95,8 @@ void SummaryNotes::add(std::span<const SummaryLine> point) {
     for (const SummaryLine& line : point) {
         failed_ += line.count(Status::failed);
         far_ += line.far_from_prediction() ? 1 : 0;
+        near_rounding_ = near_rounding_ || (job_.plan.sampling.precision == Precision::single &&
+                                            line.mse > 0 && line.mse < least_single_error);
         below_mmse_ = below_mmse_ || line.below_mmse(job_.sizes[line.at[Axis::n]]);
         spectrum_matters_ = spectrum_matters_ || spectrum_matters(job_, line);
         no_outlier_ = no_outlier_ || line.count(Status::no_outlier) > 0;
@@ -173,6 +175,12 @@ std::vector<std::string> SummaryNotes::texts() const {
                         counted(failed_, "time")));
     }
     notes.push_back(below_mmse_ ? below_mmse_note(job_) : "");
+    if (near_rounding_) {
+        notes.push_back(
+            fmt::format("an MSE is under {:g}, where the rounding of precision = single counts.\n"
+                        "Run those points with precision = double.",
+                        least_single_error));
+    }
     notes.emplace_back(spectrum_matters_ ? independent_spectrum_note : "");
     std::erase(notes, "");
     return notes;

@@ -36,6 +36,7 @@ class SummaryNotes {
     std::int64_t far_ = 0;
     std::int64_t failed_ = 0;
     bool below_mmse_ = false;
+    bool near_rounding_ = false;
     bool no_outlier_ = false;
     bool spectrum_matters_ = false;
 };

@@ -16,13 +16,14 @@ GRIDS = {
 }
 
 
+@pytest.mark.parametrize("precision", ["double", "single"])
 @pytest.mark.parametrize("grid, start", [("first", "spectral"), ("second", "spectral"),
                                          ("second", "informed:0.5")])
-def test_no_mean_and_no_unflagged_trial_is_far_above_its_prediction(grid, start):
+def test_no_mean_and_no_unflagged_trial_is_far_above_its_prediction(grid, start, precision):
     noises, priors, snrs = GRIDS[grid]
     structpca("run", "--potential", noises, "--prior", priors, "--snr", snrs, "--n", 20_000,
               "--trials", 10, "--estimator", "zhong,amp-ap,bamp-memory,oamp", "--start", start,
-              "--output", "r.h5", timeout=3600)
+              "--precision", precision, "--output", "r.h5", timeout=3600)
     with h5py.File("r.h5") as results:
         assert results["done"][...].all()
         mse, status = results["mse"][:, :, 0], results["status"][:, :, 0]
@@ -36,10 +37,11 @@ def test_no_mean_and_no_unflagged_trial_is_far_above_its_prediction(grid, start)
     assert excess[status < COLLAPSED].max() < 0.1
 
 
-def test_bamp_holds_at_a_very_high_snr():
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_bamp_holds_at_a_very_high_snr(precision):
     structpca("run", "--start", "informed:0.9", "--potential", "sestic", "--snr", "300,1000",
               "--prior", "gauss-bernoulli:0.05", "--n", 100_000, "--estimator", "bamp",
-              "--trials", 10, "--output", "r.h5", timeout=3600)
+              "--trials", 10, "--precision", precision, "--output", "r.h5", timeout=3600)
     with h5py.File("r.h5") as results:
         assert (results["status"][...] == 0).all()
         np.testing.assert_allclose(results["mse"][:, :, 0].mean(axis=3),

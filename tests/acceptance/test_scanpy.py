@@ -64,7 +64,8 @@ def trajectory():
 
 
 def test_a_smooth_trajectory_is_not_cut_up():
-    clusters = {name: np.array([found.max() + 1 for found in clusterings(pca(trajectory(), copy=True))])
+    clusters = {name: np.array([found.max() + 1
+                                for found in clusterings(pca(trajectory(), copy=True))])
                 for name, pca in BOTH.items()}
     print(clusters)
     assert all(clusters["ours"] <= 1.5 * clusters["theirs"])

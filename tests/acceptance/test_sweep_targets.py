@@ -21,8 +21,10 @@ def worst_excess(results, expected, slack):
 
 
 @pytest.mark.parametrize("start", ["informed:0.9", "spectral"])
-def test_main_experiment_matches_its_predictions(start):
-    structpca("run", ROOT / "jobs/paper/main.ini", "--start", start, "--output", "r.h5", ranks=2)
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_main_experiment_matches_its_predictions(start, precision):
+    structpca("run", ROOT / "jobs/paper/main.ini", "--start", start, "--precision", precision,
+              "--output", "r.h5", ranks=2)
     with h5py.File("r.h5") as results:
         assert results["mse"].shape == (4, 1, 1, 8, 50, 5)
         assert worst_excess(results, results["predicted_mse"][..., -1], 1e-4) < 1

@@ -50,12 +50,12 @@ Matrix dependent_columns() {
 }
 
 /// The frame, and the columns' coordinates on its axes.
-std::pair<Frame, Matrix> frame_of(const Matrix& columns, const FrameTuning& tuning) {
-    Frame frame(rows, columns.cols(), tuning);
+std::pair<Frame<double>, Matrix> frame_of(const Matrix& columns, const FrameTuning& tuning) {
+    Frame<double> frame(rows, columns.cols(), tuning);
     Matrix coordinates = Matrix::Zero(columns.cols(), columns.cols());
     for (Index block = 0; block < blocks; ++block) {
         frame.stage(width) = columns.middleCols(block * width, width);
-        const Matrix part = frame.absorb(Vector::Constant(width, 1e-11));
+        const Matrix part = frame.absorb(1e-11);
         coordinates.block(0, block * width, part.rows(), width) = part;
     }
     coordinates.conservativeResize(frame.size(), columns.cols());
@@ -72,7 +72,7 @@ void vary(const char* name, double FrameTuning::*constant, const std::vector<dou
         const auto [frame, coordinates] = frame_of(columns, tuning);
         const Matrix identity = Matrix::Identity(frame.size(), frame.size());
         Matrix axes(rows, frame.size());
-        frame.combine(identity, axes);
+        frame.combine(identity, Vector::Ones(frame.size()), axes);
         fmt::print(" orthogonal to {:.1e}, columns restored to {:.1e}, in {:.2f} ms\n",
                    (axes.transpose() * axes - identity).cwiseAbs().maxCoeff(),
                    (axes * coordinates - columns).cwiseAbs().maxCoeff(),

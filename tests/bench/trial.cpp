@@ -1,6 +1,7 @@
 // usage: bench_trial REPEATS [JOB-FILE LINE ...]   prints the median seconds of a trial of that job
-//        bench_trial basis N                        compares the lazy basis with a plain read
-//        bench_trial iterations N                   compares 100 iterations of amp-ap with 10
+//        bench_trial basis N                        compares the lazy basis with the processor's
+//        limits bench_trial iterations N                   compares 100 iterations of amp-ap with
+//        10
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -13,7 +14,8 @@
 #include "job/job.hpp"
 #include "median.hpp"
 #include "numerics/vectors/columns.hpp"
-#include "numerics/vectors/kernels.hpp"
+#include "numerics/vectors/panel.hpp"
+#include "numerics/vectors/vectorised.hpp"
 #include "structpca/estimators/estimate.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/instance.hpp"
@@ -35,25 +37,57 @@ void time_trial(int repeats, const std::string& text) {
                }));
 }
 
+template <class Real, int doubles>
+struct Register {
+    using Lanes [[gnu::vector_size(doubles * sizeof(double))]] = Real;
+};
+
+/// Seconds for one multiply-add, when nothing else is done.
+template <class Real>
+double multiply_add_seconds() {
+    constexpr int steps = 1'000'000;
+    constexpr int chains = 12;
+    volatile Real sink = 0.5;
+    double numbers = 0;
+    const double seconds = median_seconds(21, [&] {
+        vectorised_by_lanes([&](auto doubles) {
+            using Lanes = typename Register<Real, doubles>::Lanes;
+            const Lanes factor = Lanes{} + sink;
+            Lanes sums[chains];
+            for (int chain = 0; chain < chains; ++chain) {
+                sums[chain] = factor + static_cast<Real>(chain);
+            }
+            for (int step = 0; step < steps; ++step) {
+                for (int chain = 0; chain < chains; ++chain) {
+                    sums[chain] = sums[chain] * factor + factor;
+                }
+            }
+            for (int chain = 0; chain < chains; ++chain) {
+                sink = sums[chain][0] / 2;
+            }
+            numbers = static_cast<double>(sizeof(Lanes)) / sizeof(Real) * chains * steps;
+        });
+    });
+    return seconds / numbers;
+}
+
 /// The changes of basis of a default trial: 20 calls on 4 columns that lie mostly in the known
 /// span. Each reads its source frame once and its target twice.
-void time_basis(Index n) {
+template <class Real>
+void time_basis(Index n, Precision precision) {
     constexpr Index width = 4;
     constexpr Index calls = 20;
     constexpr Index products = width * calls;
     const int repeats = n > 100'000 ? 3 : 41;
     omp_set_num_threads(1);
     RandomStream random(1);
-    const auto fill = [&](Columns::View columns) {
-        random.fill_normal({columns.data(), static_cast<std::size_t>(columns.size())});
-    };
     Matrix fresh(n, width);
     const double kernel = median_of(repeats, [&](int repeat) {
-        const auto basis = lazy_haar_basis(n, products, RandomStream(repeat));
+        const auto basis = lazy_haar_basis(n, products, RandomStream(repeat), precision);
         Matrix block = Matrix::Zero(n, width);
         double seconds = 0;
         for (Index call = 0; call < calls; ++call) {
-            fill({fresh.data(), n, width});
+            random.fill_normal(std::span(fresh.data(), fresh.size()));
             block += (call == 0 ? 1 : 0.1) * fresh;
             seconds -= omp_get_wtime();
             call % 2 == 0 ? basis->to_working(block) : basis->to_signal(block);
@@ -61,26 +95,27 @@ void time_basis(Index n) {
         }
         return seconds;
     });
-    // Reading as much memory as the two frames hold on average, by the fastest means at hand.
-    Columns columns(n, products);
+    // As much memory as the two frames hold on average, read by the fastest means at hand.
+    ColumnsOf<Real> columns(n, products);
     columns.resize(products);
-    fill(columns.all());
-    const Eigen::Map<const Vector> flat(columns.all().data(), n * products);
-    constexpr Index streams = 8;
-    const Index length = flat.size() / streams;
-    const double read = median_of(4 * repeats, [&](int /*repeat*/) {
-        const double start = omp_get_wtime();
-        inner_products(Eigen::Map<const Matrix>(flat.data(), length, streams - 1),
-                       flat.tail(length));
-        return omp_get_wtime() - start;
-    });
-    const double bytes = sizeof(double) * static_cast<double>(n * products);
-    const double traffic = 3 * bytes * (calls + 1) / 2;
+    const double draws = median_seconds(
+        repeats, [&] { random.fill_normal(std::span(columns.all().data(), n * products)); });
+    constexpr Index streams = 4;
+    const Eigen::Map<const MatrixOf<Real>> flat(columns.all().data(), n * products / streams,
+                                                streams);
+    Matrix sums = Matrix::Zero(streams, 1);
+    const double read = median_seconds(
+        4 * repeats, [&] { add_panel_products<Real, Real>(sums, flat, flat.leftCols(1)); });
+    const double frames = static_cast<double>(calls + 1) / 2;  // In units of `columns`.
+    const double memory = 3 * frames * read;
+    const double arithmetic =
+        3 * width * frames * static_cast<double>(n * products) * multiply_add_seconds<Real>();
     fmt::print(
-        "basis kernel, N = {}: {:.3g} s with its Gaussian draws, {:.1f} GB/s; a plain read gets "
-        "{:.1f} GB/s; share {:.0f}%\n",
-        n, kernel, traffic / kernel / 1e9, bytes / read / 1e9,
-        100 * traffic / kernel / (bytes / read));
+        "basis, N = {}, {} bytes a number: {:.3g} s, of which {:.3g} s for Gaussians; its reads "
+        "alone "
+        "{:.3g} s, its multiply-adds alone {:.3g} s; the slower is {:.0f}% of the rest\n",
+        n, sizeof(Real), kernel, draws, memory, arithmetic,
+        100 * std::max(memory, arithmetic) / (kernel - draws));
 }
 
 /// Processor seconds of amp-ap close to the threshold, where it settles slowly, with its draws.
@@ -114,7 +149,8 @@ void time_iterations(Index n) {
 int main(int count, char** words) try {
     const std::vector<std::string> arguments(words + 1, words + count);
     if (arguments.at(0) == "basis") {
-        time_basis(std::stol(arguments.at(1)));
+        time_basis<double>(std::stol(arguments.at(1)), Precision::double_);
+        time_basis<float>(std::stol(arguments.at(1)), Precision::single);
     } else if (arguments[0] == "iterations") {
         time_iterations(std::stol(arguments.at(1)));
     } else {

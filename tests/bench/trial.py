@@ -1,4 +1,4 @@
-"""One trial against the dense route in NumPy and release 1.0, and trials of a very large N."""
+"""One trial against the dense route in NumPy and release 1.1, and trials of a very large N."""
 
 import os
 import re
@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 from timing import output_of, timed_run
 
-RELEASE = "633680d"
+RELEASE = "694c9bf"
 
 
 def dense_route(n):
@@ -40,11 +40,11 @@ def against_dense(build, quick):
     # The baseline runs in a child, since every child's peak memory starts at this process's.
     rounds = [(float(output_of([sys.executable, __file__, n])),
                trial_seconds(build, 101, n=n),
-               trial_seconds(build, 101, n=n, start="informed:0.9"),
+               trial_seconds(build, 101, n=n, precision="single"),
                trial_seconds(build, 1, n=n, basis="haar-dense")) for _ in range(repeats)]
     baseline, *ours = map(statistics.median, zip(*rounds))
     print(f"dense route in NumPy, N = {n}: {baseline:.1f} s")
-    for name, seconds in zip(["spectral start", "informed start", "haar-dense"], ours):
+    for name, seconds in zip(["double", "single", "haar-dense"], ours):
         print(f"one trial, {name}: {seconds:.4g} s, {baseline / seconds:,.1f} times faster")
     for size in n, 100_000 if quick else 1_000_000:
         print(output_of([build / "tests" / "bench_trial", "basis", size]), end="")
@@ -67,6 +67,7 @@ def large_sizes(build, quick):
     for size in 8000, n:
         whole_run(build, size)
     whole_run(build, 10 * n, "--estimator", "oamp")
+    whole_run(build, 50 * n, "--precision", "single", "--estimator", "oamp")
     rounds = [(trial_seconds(build, 3, n=n), trial_seconds(build, 3, n=n, threads=2),
                trial_seconds(build, 5, n=n, estimator="oamp"),
                trial_seconds(build, 3, n=10 * n, estimator="oamp")) for _ in range(repeats)]
@@ -78,7 +79,7 @@ def large_sizes(build, quick):
 
 
 def released_program(build):
-    """Release 1.0's program: $STRUCTPCA_RELEASE, or else built from this repository's history."""
+    """Release 1.1's program: $STRUCTPCA_RELEASE, or else built from this repository's history."""
     if "STRUCTPCA_RELEASE" in os.environ:
         return Path(os.environ["STRUCTPCA_RELEASE"])
     source = build / f"release-{RELEASE}"
@@ -93,10 +94,10 @@ def released_program(build):
     return source / "build" / "structpca"
 
 
-def further_trial(program, n, trials):
+def further_trial(program, n, trials, *flags):
     """The median seconds of a run's trials after its first, and the run's peak memory."""
     with tempfile.TemporaryDirectory() as folder:
-        _, peak = timed_run([program, "run", "--snr", 2.3, "--n", n, "--threads", 1,
+        _, peak = timed_run([program, "run", "--snr", 2.3, "--n", n, "--threads", 1, *flags,
                              "--trials", 1 + trials, "--output", f"{folder}/r.h5"])
         with h5py.File(f"{folder}/r.h5") as results:
             return float(np.median(results["seconds"][...].ravel()[1:])), peak
@@ -105,16 +106,19 @@ def further_trial(program, n, trials):
 def against_release(build, sizes, repeats):
     released = released_program(build)
     if released is None:
-        print(f"not compared with release 1.0: this copy lacks commit {RELEASE}")
+        print(f"not compared with release 1.1: this copy lacks commit {RELEASE}")
         return
     for n, trials in sizes:
-        rounds = [(*further_trial(released, n, trials),
-                   *further_trial(build / "structpca", n, trials)) for _ in range(repeats)]
-        old, old_peak, new, new_peak = map(statistics.median, zip(*rounds))
-        ratios = sorted(pair[0] / pair[2] for pair in rounds)
-        print(f"N = {n:,}: {new:.4g} s and {new_peak / 1e6:,.1f} MB, against {old:.4g} s and "
-              f"{old_peak / 1e6:,.1f} MB in release 1.0; {statistics.median(ratios):.2f} times "
-              f"as fast ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+        rounds = np.array([[further_trial(released, n, trials),
+                            further_trial(build / "structpca", n, trials),
+                            further_trial(build / "structpca", n, trials, "--precision", "single")]
+                           for _ in range(repeats)])
+        for place, name in enumerate(["release 1.1", "double", "single"]):
+            seconds, peak = np.median(rounds[:, place], axis=0)
+            ratios = rounds[:, 0, 0] / rounds[:, place, 0]
+            print(f"N = {n:,}, {name}: {seconds:.4g} s and {peak / 1e6:,.1f} MB; "
+                  f"{np.median(ratios):.2f} times as fast as the release "
+                  f"({ratios.min():.2f} to {ratios.max():.2f})")
 
 
 def measure(build: Path, quick: bool) -> None:

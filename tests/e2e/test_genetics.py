@@ -49,7 +49,8 @@ def test_files_and_lists_give_the_table_that_they_describe(counts, solver, ranks
     rows = [i for i in range(101) if i % 7 and i != 3]
     columns = [j for j in range(200) if j % 3 and j != 101]
     fit = pca("chr1.bed", "chr23.bed", "chr2", "--solver", solver,
-              "--keep", listed("keep", ["#FID\tIID", "f0 p1", *(f"f{i} p{i} 0" for i in [3, *rows])]),
+              "--keep", listed("keep", ["#FID\tIID", "f0 p1",
+                                        *(f"f{i} p{i} 0" for i in [3, *rows])]),
               "--remove", listed("remove", ["p3"]),
               "--extract", listed("in", (f"m{j // 100 + 1}_{j % 100}" for j in [*columns, 101])),
               "--exclude", listed("out", ["m2_1 m1_0"]), ranks=ranks)

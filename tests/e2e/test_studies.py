@@ -63,7 +63,7 @@ def test_trials_can_follow_a_file_of_theory_alone(truth):
 @pytest.mark.parametrize("key, default, value", [
     ("assumed-prior", "same", "gaussian"), ("assumed-noise", "same", "sestic"),
     ("store-estimates", "no", "yes"), ("spikes", "1", "1, 0.5"), ("assumed-snr", "auto", "0.8"),
-    ("tolerance", "none", "0.001")])
+    ("tolerance", "none", "0.001"), ("precision", "double", "single")])
 def test_a_key_that_only_one_job_has_stops_a_resumption(key, default, value):
     job = ("--snr", 3, "--n", 20, "--trials", 1, "--estimator", "pca")
     sweep(*job, name="without.h5")

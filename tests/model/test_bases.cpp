@@ -45,9 +45,11 @@ struct ProductLog {
 TEST_CASE("lazy Haar is one orthogonal matrix, whatever it is asked") {
     // The small sizes are completed on the way; the largest is shared between threads.
     const Index n = GENERATE(1, 2, 3, 40, 9001);
-    CAPTURE(n);
+    const Precision precision = GENERATE(Precision::double_, Precision::single);
+    const double rounding = precision == Precision::single ? 1e-5 : 1e-12;
+    CAPTURE(n, rounding);
     RandomStream random(n);
-    const auto basis = lazy_haar_basis(n, 4, random.child("basis"));
+    const auto basis = lazy_haar_basis(n, 4, random.child("basis"), precision);
     ProductLog log{*basis, {}, {}};
     Matrix block = gaussian_matrix(n, 5, random);
     for (int round = 0; round < 18; ++round) {
@@ -63,13 +65,13 @@ TEST_CASE("lazy Haar is one orthogonal matrix, whatever it is asked") {
         block = log.carry(block, round % 2 == 0);
     }
     log.carry(gaussian_matrix(n, 21, random), true);
-    CHECK(log.inconsistency() < 1e-12);
+    CHECK(log.inconsistency() < rounding);
 
     Matrix again = log.signal;
     basis->to_working(again);
-    CHECK((again - log.working).colwise().norm().maxCoeff() < 1e-12);
+    CHECK((again - log.working).colwise().norm().maxCoeff() < rounding);
     basis->to_signal(again);
-    CHECK((again - log.signal).colwise().norm().maxCoeff() < 1e-12);
+    CHECK((again - log.signal).colwise().norm().maxCoeff() < rounding);
 }
 
 TEST_CASE("a complete lazy Haar basis stays orthogonal") {
@@ -89,12 +91,13 @@ TEST_CASE("a complete lazy Haar basis stays orthogonal") {
 
 TEST_CASE("lazy Haar has the Haar law's moments, also when asked adaptively") {
     const Index n = 6;
+    const Precision precision = GENERATE(Precision::double_, Precision::single);
     std::vector<double> traces;
     std::vector<double> squared_traces;
     std::vector<double> traces_of_square;
     std::vector<double> fourth_powers;
     for (int seed = 0; seed < 4000; ++seed) {
-        const auto basis = lazy_haar_basis(n, n, RandomStream(seed));
+        const auto basis = lazy_haar_basis(n, n, RandomStream(seed), precision);
         Vector probe = Vector::Unit(n, 0);
         basis->to_working(probe);
         probe = probe.cwiseAbs();

@@ -19,6 +19,18 @@ TEST_CASE("panel products equal general ones at every tile shape, and stay insid
             add_panel_products(products, columns, block);
             CHECK((products - weights - columns.transpose().lazyProduct(block)).norm() < 1e-12);
 
+            const Eigen::MatrixXf floats = columns.cast<float>();
+            const Matrix rounded = floats.cast<double>();
+            Matrix gram = -rounded.transpose().lazyProduct(rounded);
+            Matrix rough = gram;
+            add_panel_products<float>(gram, floats, floats);
+            add_panel_products<float, float>(rough, floats, floats);
+            CHECK(gram.norm() < 1e-12);
+            CHECK(rough.norm() < 1e-4);
+            Matrix sum = -rounded.lazyProduct(weights);
+            add_panel_combination<float>(sum, floats, weights);
+            CHECK(sum.norm() < 1e-12);
+
             Matrix expected = narrow;
             expected.block(1, 1, rows, width) += columns.lazyProduct(weights);
             add_panel_combination(block, columns, weights);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "statistics.hpp"
 #include "structpca/model/random.hpp"
@@ -10,12 +11,13 @@
 
 using namespace structpca;
 
-TEST_CASE("normal draws pass Kolmogorov's test and are uncorrelated") {
-    std::vector<double> draws(100'001);
+TEMPLATE_TEST_CASE("normal draws pass Kolmogorov's test and are uncorrelated", "", double, float) {
+    std::vector<TestType> drawn(100'001);
     RandomStream random(5);
-    random.fill_normal({draws.data(), 77});
-    random.fill_normal(std::span(draws).subspan(77));
-    // Box and Muller's pairs stand 32 apart.
+    random.fill_normal({drawn.data(), 77});
+    random.fill_normal(std::span(drawn).subspan(77));
+    std::vector<double> draws(drawn.begin(), drawn.end());
+    // Box and Muller's pairs stand 32 apart, or 64 in floats.
     for (const std::size_t lag : {1, 32, 64, 77}) {
         std::vector<double> products;
         std::vector<double> powers;
@@ -27,7 +29,9 @@ TEST_CASE("normal draws pass Kolmogorov's test and are uncorrelated") {
         CHECK(testing::Average(powers).deviations_from(1) < 5);
     }
     std::sort(draws.begin(), draws.end());
-    CHECK(std::adjacent_find(draws.begin(), draws.end()) == draws.end());
+    // Chance gives some 100 equal pairs of floats.
+    CHECK(draws.size() - std::set(draws.begin(), draws.end()).size() <=
+          (sizeof(TestType) == 4 ? 200U : 0U));
     const auto count = static_cast<double>(draws.size());
     double distance = 0;
     for (std::size_t i = 0; i < draws.size(); ++i) {

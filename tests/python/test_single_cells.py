@@ -95,7 +95,8 @@ def test_the_command_adds_the_same_slots_to_a_copy(adata):
     assert "is an input" in command("pca", "in.h5ad", "-o", "in.h5ad", "--overwrite", status=2)
     assert Path("in.h5ad").read_bytes() == before
     found = anndata.read_h5ad("out.h5ad")
-    assert (found.X != adata.X).nnz == 0 and found.obs.equals(adata.obs) and "counts" in found.layers
+    assert (found.X != adata.X).nnz == 0 and found.obs.equals(adata.obs)
+    assert "counts" in found.layers
     structpca.pp.pca(adata, mask_var=np.arange(120) >= 20)
     assert_same_slots(found, adata)
     command("project", "fit.h5", "in.h5ad", "-o", "placed.h5ad")

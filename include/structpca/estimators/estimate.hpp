@@ -8,6 +8,7 @@
 #include "structpca/estimators/method.hpp"
 #include "structpca/model/observation.hpp"
 #include "structpca/model/random.hpp"
+#include "structpca/model/sampling.hpp"
 #include "structpca/model/spiked_model.hpp"
 
 namespace structpca {
@@ -39,6 +40,8 @@ struct RunOptions {
 
     /// Whether the outlier's place corrects the model's snr, as it must for a steep J.
     bool snr_from_outlier = true;
+
+    Precision precision = Precision::double_;  ///< Of the vectors that the AMPs remember.
 };
 
 /// u^1 = epsilon x + sqrt(1 - epsilon^2) g at norm sqrt(N): side information, as in the paper.

@@ -4,6 +4,7 @@
 
 #include "structpca/model/basis.hpp"
 #include "structpca/model/random.hpp"
+#include "structpca/model/sampling.hpp"
 
 namespace structpca {
 
@@ -16,5 +17,9 @@ namespace structpca {
 ///
 /// A product throws std::domain_error for a column that is not finite.
 std::unique_ptr<Basis> lazy_haar_basis(Index n, Index products, RandomStream random);
+
+/// In single precision, A and B take half the memory, and O is orthogonal to about 1e-5.
+std::unique_ptr<Basis> lazy_haar_basis(Index n, Index products, RandomStream random,
+                                       Precision precision);
 
 }  // namespace structpca

@@ -31,6 +31,7 @@ class RandomStream {
     /// Vectorised and threaded.
     void fill_uniform(std::span<double> values);
     void fill_normal(std::span<double> values);
+    void fill_normal(std::span<float> values);
 
     void shuffle(std::span<double> values);
 

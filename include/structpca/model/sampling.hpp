@@ -18,9 +18,13 @@ enum class BasisKind { haar, haar_dense, hadamard, data };
 enum class SpectrumKind { iid, quantile, trace };
 enum class SignalKind { exact, iid };
 
+/// Of the vectors that a trial keeps. Sums, the ledger and the theory are always in double.
+enum class Precision { double_, single };
+
 std::span<const Named<BasisKind>> basis_names();
 std::span<const Named<SpectrumKind>> spectrum_names();
 std::span<const Named<SignalKind>> signal_names();
+std::span<const Named<Precision>> precision_names();
 
 /// The eigenvectors of a data set's covariance; see data_basis.hpp.
 struct DataBasis;
@@ -32,6 +36,7 @@ struct Sampling {
     SignalKind signal = SignalKind::exact;
     std::shared_ptr<const DataBasis> data;  ///< Needed for BasisKind::data.
     std::uint64_t seed = 1;
+    Precision precision = Precision::double_;  ///< Of the lazy Haar basis.
 };
 
 }  // namespace structpca

@@ -50,8 +50,7 @@ class Oamp final : public Recursion {
             strength_ = opening_.outlier ? opening_.outlier->overlap / opening_.outlier->miss : 0;
             assign_scaled(field, sign_, anchor_.vector);
         }
-        normalise_field(field, strength_);
-        assign_scaled(message_[0], 1, field);
+        normalise_field(field, strength_, message_[0].data());
         return strength_;
     }
 

@@ -96,7 +96,7 @@ RectangularCost rectangular_cost(const RectangularNoise& noise, Index n, const S
     } else {
         const double frames =
             rows * std::min(products, rows) + columns * std::min(products, columns);
-        numbers += 2 * frames;
+        numbers += (sampling.precision == Precision::single ? 1 : 2) * frames;
         seconds += entry * (frames * products + 15 * gram_products * iterations * rows);
     }
     if (singular_values) {

@@ -10,6 +10,7 @@
 #include "numerics/small_matrices.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
+#include "numerics/vectors/panel.hpp"
 #include "numerics/vectors/slabs.hpp"
 
 namespace structpca {
@@ -86,16 +87,17 @@ Matrix SeriesSpectrum::sum_series(const Matrix& block,
                                   const std::vector<Matrix>& coefficients) const {
     const Matrix& outliers = observation_.outliers().vectors;
     const auto deflate = [&](MatrixRef vectors) {
-        add_combinations(vectors, outliers, -all_inner_products(outliers, vectors));
+        add_combination(vectors, outliers, -inner_products(outliers, vectors));
     };
     const Index width = block.cols();
-    Columns room(block.rows(), 3 * width);
-    room.resize(3 * width);
+    Columns room(block.rows(), 2 * width);
+    room.resize(2 * width);
     const auto part = [&](Index number) { return room.all().middleCols(number * width, width); };
-    auto image = part(2);
     part(0) = block;
     part(1).setZero();
     Matrix sum = Matrix::Zero(block.rows(), width);
+    const LowRankUpdate& matrix = observation_.matrix();
+    Matrix on_factors;
     // Rounding along an outlier grows by this much with each term, so it is removed now and then.
     const double growth =
         2 * std::max((observation_.top_eigenvalue() - interval_.center) / interval_.radius, 1.0);
@@ -106,20 +108,35 @@ Matrix SeriesSpectrum::sum_series(const Matrix& block,
         if (t % period == 0) {
             deflate(current);
             deflate(other);
+            on_factors = inner_products(matrix.factors, current);
         }
-        add_combinations(sum, current, coefficients[t]);
         if (t + 1 == std::ssize(coefficients)) {
+            add_combination(sum, current, coefficients[t]);
             return sum;
         }
-        observation_.multiply(current, image);
-        for_each_slab(image.size(), [factor = (t == 0 ? 1 : 2) / interval_.radius,
-                                     center = interval_.center, next = other.data(),
-                                     own = current.data(), product = image.data()](Slab slab) {
+        // The next term replaces `other`, and is measured while its piece is in the cache.
+        const double factor = (t == 0 ? 1 : 2) / interval_.radius;
+        on_factors *= factor;
+        Matrix parts = Matrix::Zero(on_factors.rows(), width * slab_count(sum.rows()));
+        for_each_piece_of_rows(sum.rows(), [&](Index slab, Index begin, Index count) {
+            add_panel_combination(sum.middleRows(begin, count), current.middleRows(begin, count),
+                                  coefficients[t]);
+            for (Index c = 0; c < width; ++c) {
+                vectorised([=, center = interval_.center, d = &matrix.diagonal[begin],
+                            own = &current(begin, c), next = &other(begin, c)] {
 #pragma omp simd
-            for (Index i = slab.begin; i < slab.end; ++i) {
-                next[i] = factor * (product[i] - center * own[i]) - next[i];
+                    for (Index i = 0; i < count; ++i) {
+                        next[i] = factor * (d[i] - center) * own[i] - next[i];
+                    }
+                });
             }
+            const auto factors = matrix.factors.middleRows(begin, count);
+            add_panel_combination(other.middleRows(begin, count), factors, on_factors);
+            add_panel_products(parts.middleCols(slab * width, width), factors,
+                               other.middleRows(begin, count));
         });
+        on_factors.reshaped() =
+            parts.reshaped(on_factors.size(), slab_count(sum.rows())).rowwise().sum();
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "numerics/krylov/lanczos.hpp"
-#include "structpca/model/linear_algebra.hpp"
+#include "numerics/vectors/real.hpp"
 
 namespace structpca {
 
@@ -15,7 +15,9 @@ struct Onsager {
 /// Forms one iteration's f = F(Y) u - sum_i c_i u^i in the last columns of `products`, which follow
 /// the earlier f's. The first u is `iterate`, and each other one is the f before it.
 /// `transform(u, out)` applies F(Y).
+template <class Real = double>
 void form_products(const LinearMap& transform, const ConstVectorRef& iterate,
-                   const Onsager& onsager, const ConstMatrixRef& innovations, MatrixRef products);
+                   const Onsager& onsager, const ConstMatrixRefOf<Real>& innovations,
+                   MatrixRefOf<Real> products);
 
 }  // namespace structpca

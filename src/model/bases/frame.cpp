@@ -5,7 +5,6 @@
 #include <stdexcept>
 #include <vector>
 
-#include "numerics/vectors/kernels.hpp"
 #include "numerics/vectors/panel.hpp"
 #include "numerics/vectors/slabs.hpp"
 
@@ -13,7 +12,8 @@ namespace structpca {
 namespace {
 
 /// The error of a pivot, as a share of its column's power: the axes' loss of orthogonality.
-constexpr double pivot_rounding = 1e-13;
+template <class Real>
+constexpr double pivot_rounding = std::is_same_v<Real, float> ? 1e-4 : 1e-13;
 
 /// Each round gains many digits, and a double spans 600.
 constexpr int most_rounds = 64;
@@ -22,7 +22,8 @@ constexpr int most_rounds = 64;
 
 /// One step of Cholesky's factorisation, (H3). For the block V it finds new axes
 /// Q = (V - A projection) mixing, with V = A projection + Q triangle.
-struct Frame::Round {
+template <class Real>
+struct Frame<Real>::Round {
     Matrix projection;
     Matrix mixing;
     Matrix triangle;
@@ -36,7 +37,7 @@ struct Frame::Round {
         : projection(products.topRows(frame.size())),
           mixing(Matrix::Identity(products.cols(), products.cols())),
           triangle(Matrix::Zero(products.cols(), products.cols())) {
-        const auto factor = frame.triangle_.triangularView<Eigen::Upper>();
+        const auto factor = frame.triangle_.template triangularView<Eigen::Upper>();
         factor.transpose().solveInPlace(projection);
         removal = -projection;
         factor.solveInPlace(removal);
@@ -47,7 +48,7 @@ struct Frame::Round {
         for (Index j = 0; j < width; ++j) {
             const double power = products(frame.size() + j, j);
             const double pivot = gram(j, j);
-            if (std::max(pivot, 0.0) + pivot_rounding * power <= floors[j]) {
+            if (std::max(pivot, 0.0) + pivot_rounding<Real> * power <= floors[j]) {
                 continue;
             }
             kept.push_back(j);
@@ -70,27 +71,22 @@ struct Frame::Round {
     }
 };
 
-Columns::View Frame::stage(Index count) {
+template <class Real>
+Eigen::Map<MatrixOf<Real>> Frame<Real>::stage(Index count) {
     columns_.resize(size() + count);
     return {columns_[size()].data(), rows(), count};
 }
 
-Matrix Frame::absorb(const Vector& negligible) {
+template <class Real>
+Matrix Frame<Real>::absorb(double negligible) {
     const Index known = size();
     const Index width = columns_.count() - known;
     Matrix products = clean_and_measure(nullptr);
-    if (!products.allFinite()) {
-        throw std::domain_error("cannot change the basis of a vector that is not finite");
-    }
     // The staged block equals A times `inside` plus the current block times `outside`.
     Matrix inside = Matrix::Zero(known, width);
     Matrix outside = Matrix::Identity(width, width);
     for (int rounds = 0; rounds < most_rounds; ++rounds) {
-        Vector floors(outside.rows());
-        for (Index j = 0; j < floors.size(); ++j) {
-            floors[j] =
-                std::pow(outside.row(j).transpose().cwiseQuotient(negligible).stableNorm(), -2);
-        }
+        const Vector floors = (negligible / outside.rowwise().norm().array()).square();
         const Round round(*this, products, floors);
         inside += round.projection.lazyProduct(outside);
         outside = Matrix(round.triangle.lazyProduct(outside));
@@ -105,7 +101,8 @@ Matrix Frame::absorb(const Vector& negligible) {
 }
 
 /// Makes the block's kept columns part of F as they are, unless their axes would cancel too much.
-bool Frame::adopt(const Round& round, const Matrix& products) {
+template <class Real>
+bool Frame<Real>::adopt(const Round& round, const Matrix& products) {
     const Index known = size();
     const Index added = std::ssize(round.kept);
     const Vector norms = products.bottomRows(products.cols()).diagonal().cwiseSqrt();
@@ -126,7 +123,7 @@ bool Frame::adopt(const Round& round, const Matrix& products) {
         triangle_.col(known + j).tail(added) = round.triangle.col(column);
         norms_[known + j] = norms[column];
         if (column > j) {
-            assign_scaled(columns_[known + j], 1, columns_[known + column]);
+            columns_[known + j] = columns_[known + column];
         }
     }
     columns_.resize(size());
@@ -134,44 +131,68 @@ bool Frame::adopt(const Round& round, const Matrix& products) {
 }
 
 /// One pass over the columns. It replaces the block V by a round's Q, (H5), and returns [F V]^T V.
-Matrix Frame::clean_and_measure(const Round* round) {
+template <class Real>
+Matrix Frame<Real>::clean_and_measure(const Round* round) {
     const Index known = size();
     const Index width = round != nullptr ? round->mixing.cols() : columns_.count() - known;
     const Index slabs = slab_count(rows());
     const Index total = known + width;
-    Columns::View all = columns_.all();
+    auto all = columns_.all();
     Matrix parts = Matrix::Zero(total, width * slabs);
-    Matrix scratch(std::min(piece_rows, rows()),
-                   round != nullptr ? width * omp_get_max_threads() : 0);
-    for_each_piece_of_rows(rows(), [&](Index slab, Index begin, Index count) {
+    MatrixOf<Real> removal;
+    MatrixOf<Real> mixing;
+    if (round != nullptr) {
+        removal = round->removal.template cast<Real>();
+        mixing = round->mixing.template cast<Real>();
+    }
+    MatrixOf<Real> scratch(std::min(piece_rows<Real>, rows()),
+                           mixing.cols() * omp_get_max_threads());
+    for_each_piece_of_rows<Real>(rows(), [&](Index slab, Index begin, Index count) {
         auto piece = all.middleRows(begin, count);
         if (round != nullptr) {
-            auto block = piece.rightCols(round->mixing.rows());
+            auto block = piece.rightCols(mixing.rows());
             auto mixed =
                 scratch.block(0, slabs > 1 ? omp_get_thread_num() * width : 0, count, width);
-            add_panel_combination(block, piece.leftCols(known), round->removal);
+            add_panel_combination<Real, Real>(block, piece.leftCols(known), removal);
             mixed.setZero();
-            add_panel_combination(mixed, block, round->mixing);
+            add_panel_combination<Real, Real>(mixed, block, mixing);
             piece.middleCols(known, width) = mixed;
         }
-        add_panel_products(parts.middleCols(slab * width, width), piece.leftCols(total),
-                           piece.middleCols(known, width));
+        add_panel_products<Real, Real>(parts.middleCols(slab * width, width), piece.leftCols(total),
+                                       piece.middleCols(known, width));
     });
     columns_.resize(total);
-    Matrix products = Matrix::Zero(total, width);
-    for (Index slab = 0; slab < slabs; ++slab) {
-        products += parts.middleCols(slab * width, width);
+    for (Index slab = 1; slab < slabs; ++slab) {
+        parts.leftCols(width) += parts.middleCols(slab * width, width);
     }
-    return products;
+    return parts.leftCols(width);
 }
 
-void Frame::combine(const Matrix& coordinates, MatrixRef out) const {
-    const Matrix weights = triangle_.triangularView<Eigen::Upper>().solve(coordinates);  // (H2)
-    for_each_piece_of_rows(rows(), [&](Index /*slab*/, Index begin, Index count) {
-        out.middleRows(begin, count).setZero();
-        add_panel_combination(out.middleRows(begin, count),
-                              columns_.first(size()).middleRows(begin, count), weights);
+template <class Real>
+void Frame<Real>::combine(const Matrix& coordinates, const Vector& scales, MatrixRef out) const {
+    const Matrix solved = triangle_.triangularView<Eigen::Upper>().solve(coordinates);  // (H2)
+    const MatrixOf<Real> weights = solved.cast<Real>();
+    const Index width = out.cols();
+    const bool shared = slab_count(rows()) > 1;
+    ColumnsOf<Real> scratch(piece_rows<Real>, width * omp_get_max_threads());
+    for_each_piece_of_rows<Real>(rows(), [&](Index /*slab*/, Index begin, Index count) {
+        Eigen::Map<MatrixOf<Real>> sums(scratch[shared ? omp_get_thread_num() * width : 0].data(),
+                                        count, width);
+        sums.setZero();
+        add_panel_combination<Real, Real>(sums, columns_.first(size()).middleRows(begin, count),
+                                          weights);
+        for (Index j = 0; j < width; ++j) {
+            vectorised([count, scale = scales[j], from = &sums(0, j), to = &out(begin, j)] {
+#pragma omp simd
+                for (Index i = 0; i < count; ++i) {
+                    to[i] = scale * from[i];
+                }
+            });
+        }
     });
 }
+
+template class Frame<float>;
+template class Frame<double>;
 
 }  // namespace structpca

@@ -102,7 +102,8 @@ RectangularInstance draw_instance(const RectangularModel& model, Index n, const 
         assign_scaled(directions[side], 1 / std::sqrt(static_cast<double>(sizes[side])),
                       instance.signal[side]);
         if (sampling.basis == BasisKind::haar) {
-            bases[side] = lazy_haar_basis(sizes[side], products, own.child("basis"));
+            bases[side] =
+                lazy_haar_basis(sizes[side], products, own.child("basis"), sampling.precision);
             bases[side]->to_working(directions[side]);
         }
     }

@@ -42,7 +42,7 @@ Matrix draw_white_rows(const JointPrior& prior, Index n, SignalKind kind,
     constexpr int most_draws = 1000;
     for (int draw = 0; draw < most_draws; ++draw) {
         const Matrix rows = draw_rows(prior, n, kind, random.child(std::to_string(draw)));
-        const Matrix moments = all_inner_products(rows, rows) / static_cast<double>(n);
+        const Matrix moments = inner_products(rows, rows) / static_cast<double>(n);
         if (symmetric_eigenvalues(moments).minCoeff() > 1e-9) {
             return product(rows, raised_power(moments, 0, -0.5));
         }
@@ -72,10 +72,6 @@ double SpikesObservation::top_eigenvalue() const {
     return outliers_.values.size() > 0 ? outliers_.values[0] : matrix_.diagonal.maxCoeff();
 }
 
-void SpikesObservation::multiply(const ConstMatrixRef& in, MatrixRef out) const {
-    structpca::multiply(matrix_, in, out);
-}
-
 SpikesInstance draw_instance(const SeveralSpikes& spikes, Index n, const Sampling& sampling,
                              std::int64_t trial, Index products) {
     const NoiseLaw& noise = spikes.model.noise;
@@ -94,8 +90,8 @@ SpikesInstance draw_instance(const SeveralSpikes& spikes, Index n, const Samplin
 
 SpikesScore score(const SeveralSpikes& spikes, const Matrix& signal, const Matrix& estimate) {
     const auto n = static_cast<double>(signal.rows());
-    const Matrix cross = all_inner_products(signal, estimate) / n;
-    const Matrix own = all_inner_products(estimate, estimate) / n;
+    const Matrix cross = inner_products(signal, estimate) / n;
+    const Matrix own = inner_products(estimate, estimate) / n;
     const Vector weights = spikes.multiples.normalized();
     const auto weighted = [&](const Matrix& products) {
         return weights.dot(product(products.cwiseAbs2(), weights).col(0));

@@ -37,7 +37,8 @@ class SpikesObservation {
     /// Without an outlier, the greatest of the noise's eigenvalues stands for it.
     double top_eigenvalue() const;
 
-    void multiply(const ConstMatrixRef& in, MatrixRef out) const;
+    /// In working coordinates.
+    const LowRankUpdate& matrix() const { return matrix_; }
 
     /// In working coordinates, in O(N^3) time.
     Eigensystem diagonalise() const { return symmetric_eigensystem(written_out(matrix_)); }

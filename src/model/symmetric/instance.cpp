@@ -57,7 +57,7 @@ std::unique_ptr<Basis> draw_basis(Index n, const Sampling& sampling, Index produ
         case BasisKind::haar_dense:
             break;
     }
-    return lazy_haar_basis(n, products, random);
+    return lazy_haar_basis(n, products, random, sampling.precision);
 }
 
 RandomStream trial_stream(const SpikedModel& model, Index n, std::uint64_t seed,

@@ -23,4 +23,10 @@ std::span<const Named<SignalKind>> signal_names() {
     return names;
 }
 
+std::span<const Named<Precision>> precision_names() {
+    static constexpr Named<Precision> names[] = {{"double", Precision::double_},
+                                                 {"single", Precision::single}};
+    return names;
+}
+
 }  // namespace structpca

@@ -28,12 +28,18 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
 /// The mappings that this thread has released.
 class SpareMappings {
   public:
+    struct Spare {
+        void* data;
+        std::size_t bytes;
+        Index rows;
+    };
+
     SpareMappings() { spares_.reserve(max_spares); }
     SpareMappings(const SpareMappings&) = delete;
     SpareMappings& operator=(const SpareMappings&) = delete;
     ~SpareMappings() { clear(); }
 
-    void* take(std::size_t bytes) {
+    void* take(std::size_t bytes, Index rows) {
         const auto spare = std::find_if(spares_.rbegin(), spares_.rend(),
                                         [&](const Spare& s) { return s.bytes == bytes; });
         if (spare != spares_.rend()) {
@@ -41,8 +47,10 @@ class SpareMappings {
             spares_.erase(std::next(spare).base());
             return data;
         }
-        // A trial of another shape has begun, and the spares would only add to its peak.
-        clear();
+        // A trial of another shape has begun, and the spares would only add to its peak. A few
+        // columns are scratch, though, which the next iteration asks for again.
+        unmap_if(
+            [&](const Spare& s) { return s.rows != rows || s.bytes > 4 * sizeof(double) * rows; });
         // Linux aligns a mapping to huge pages only if its length is a multiple of them.
         void* data = mmap(nullptr, round_up(bytes, huge_page), PROT_READ | PROT_WRITE,
                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
@@ -53,25 +61,25 @@ class SpareMappings {
         return data;
     }
 
-    void give(void* data, std::size_t bytes) {
+    void give(const Spare& spare) {
         if (spares_.size() == max_spares) {
             clear();
         }
-        spares_.push_back({data, bytes});
+        spares_.push_back(spare);
     }
 
     void clear() {
-        for (const Spare& spare : spares_) {
-            munmap(spare.data, round_up(spare.bytes, huge_page));
-        }
-        spares_.clear();
+        unmap_if([](const Spare&) { return true; });
     }
 
   private:
-    struct Spare {
-        void* data;
-        std::size_t bytes;
-    };
+    template <class Test>
+    void unmap_if(const Test& unwanted) {
+        std::erase_if(spares_, [&](const Spare& spare) {
+            return unwanted(spare) && munmap(spare.data, round_up(spare.bytes, huge_page)) == 0;
+        });
+    }
+
     static constexpr std::size_t max_spares = 64;
 
     std::vector<Spare> spares_;
@@ -84,43 +92,23 @@ SpareMappings& spare_mappings() {
 
 }  // namespace
 
-void Columns::Release::operator()(double* data) const {
+void RoomRelease::operator()(void* data) const {
     if (bytes < mapped_bytes) {
         std::free(data);
     } else {
-        spare_mappings().give(data, bytes);
+        spare_mappings().give({data, bytes, rows});
     }
 }
 
-Columns::Storage Columns::acquire(Index rows, Index capacity) {
+Room acquire_room(Index rows, std::size_t row_bytes) {
     constexpr std::size_t cache_line = 64;
-    const std::size_t bytes =
-        round_up(sizeof(double) * std::max<Index>(rows * capacity, 1), cache_line);
-    void* data =
-        bytes < mapped_bytes ? std::aligned_alloc(cache_line, bytes) : spare_mappings().take(bytes);
+    const std::size_t bytes = round_up(std::max<std::size_t>(rows * row_bytes, 1), cache_line);
+    void* data = bytes < mapped_bytes ? std::aligned_alloc(cache_line, bytes)
+                                      : spare_mappings().take(bytes, rows);
     if (data == nullptr) {
         throw std::bad_alloc();
     }
-    return {static_cast<double*>(data), Release{bytes}};
-}
-
-Columns::Columns(Index rows, Index capacity)
-    : rows_(rows), capacity_(capacity), data_(acquire(rows, capacity)) {}
-
-void Columns::resize(Index count) {
-    if (count > capacity_) {
-        const Index capacity = std::max(count, 2 * capacity_);
-        Storage larger = acquire(rows_, capacity);
-        std::copy_n(data_.get(), rows_ * count_, larger.get());
-        data_ = std::move(larger);
-        capacity_ = capacity;
-    }
-    count_ = count;
-}
-
-Eigen::Map<Vector> Columns::append() {
-    resize(count_ + 1);
-    return (*this)[count_ - 1];
+    return {data, {bytes, rows}};
 }
 
 void release_spare_memory() {

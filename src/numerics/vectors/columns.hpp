@@ -1,51 +1,69 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 
-#include "structpca/model/linear_algebra.hpp"
+#include "numerics/vectors/real.hpp"
 
 namespace structpca {
 
-/// A matrix with N rows that grows by columns. Room that is reserved but never written costs no
-/// memory, and a thread reuses the room of its last trial, since fresh pages cost as much as
-/// several passes over them.
-class Columns {
+struct RoomRelease {
+    std::size_t bytes;
+    Index rows;
+    void operator()(void* data) const;
+};
+using Room = std::unique_ptr<void, RoomRelease>;
+
+/// Room that is reserved but never written costs no memory, and a thread reuses the room of its
+/// last trial, since fresh pages cost as much as several passes over them.
+Room acquire_room(Index rows, std::size_t row_bytes);
+
+/// A matrix with N rows that grows by columns.
+template <class Real>
+class ColumnsOf {
   public:
-    using View = Eigen::Map<Matrix>;
+    using View = Eigen::Map<MatrixOf<Real>>;
+    using Column = Eigen::Map<VectorOf<Real>>;
 
     /// Starts with no column, and room for `capacity`.
-    Columns(Index rows, Index capacity);
+    ColumnsOf(Index rows, Index capacity)
+        : rows_(rows), capacity_(capacity), room_(acquire_room(rows, sizeof(Real) * capacity)) {}
 
     Index rows() const { return rows_; }
     Index count() const { return count_; }
+    Index capacity() const { return capacity_; }
 
     /// Keeps the first columns; new ones are not initialised. Growing past the capacity moves them.
-    void resize(Index count);
-
-    /// Adds one column, not initialised.
-    Eigen::Map<Vector> append();
-
-    View first(Index count) const { return {data_.get(), rows_, count}; }
-    View all() const { return first(count_); }
-    Eigen::Map<Vector> operator[](Index column) const {
-        return {data_.get() + column * rows_, rows_};
+    void resize(Index count) {
+        if (count > capacity_) {
+            ColumnsOf larger(rows_, std::max(count, 2 * capacity_));
+            std::copy_n(data(), rows_ * count_, larger.data());
+            *this = std::move(larger);
+        }
+        count_ = count;
     }
 
-  private:
-    struct Release {
-        std::size_t bytes;
-        void operator()(double* data) const;
-    };
-    using Storage = std::unique_ptr<double, Release>;
+    /// Adds one column, not initialised.
+    Column append() {
+        resize(count_ + 1);
+        return (*this)[count_ - 1];
+    }
 
-    static Storage acquire(Index rows, Index capacity);
+    View first(Index count) const { return {data(), rows_, count}; }
+    View all() const { return first(count_); }
+    Column operator[](Index column) const { return {data() + column * rows_, rows_}; }
+
+  private:
+    Real* data() const { return static_cast<Real*>(room_.get()); }
 
     Index rows_;
     Index capacity_;
     Index count_ = 0;
-    Storage data_;
+    Room room_;
 };
+
+using Columns = ColumnsOf<double>;
 
 /// Returns to the system the room that the calling thread keeps from its earlier trials.
 void release_spare_memory();

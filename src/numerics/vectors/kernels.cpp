@@ -18,6 +18,24 @@ double dot(const ConstVectorRef& a, const ConstVectorRef& b) {
     });
 }
 
+template <class Stored>
+PairProducts pair_products(const ConstVectorRef& a, const ConstVectorRefOf<Stored>& b) {
+    const Eigen::Array3d sums = sum_over_slabs(a.size(), [x = a.data(), y = b.data()](Slab slab) {
+        double first = 0;
+        double mixed = 0;
+        double second = 0;
+#pragma omp simd simdlen(16) reduction(+ : first, mixed, second)
+        for (Index i = slab.begin; i < slab.end; ++i) {
+            const double other = y[i];
+            first += x[i] * x[i];
+            mixed += x[i] * other;
+            second += other * other;
+        }
+        return Eigen::Array3d(first, mixed, second);
+    });
+    return {sums[0], sums[1], sums[2]};
+}
+
 double squared_distance(const ConstVectorRef& a, const ConstVectorRef& b, double factor) {
     return sum_over_slabs(a.size(), [x = a.data(), y = b.data(), factor](Slab slab) {
         double sum = 0;
@@ -28,6 +46,11 @@ double squared_distance(const ConstVectorRef& a, const ConstVectorRef& b, double
         }
         return sum;
     });
+}
+
+void set_zero(VectorRef out) {
+    for_each_blas_slab(out.size(),
+                       [&](Slab slab) { out.segment(slab.begin, slab.rows()).setZero(); });
 }
 
 void assign_scaled(VectorRef out, double factor, const ConstVectorRef& a) {
@@ -49,22 +72,15 @@ void assign_sum(VectorRef out, double factor_a, const ConstVectorRef& a, double 
     });
 }
 
-Vector inner_products(const ConstMatrixRef& columns, const ConstVectorRef& a) {
-    Matrix parts(columns.cols(), slab_count(a.size()));
-    for_each_blas_slab(a.size(), [&](Slab slab) {
-        parts.col(slab.number).noalias() = columns.middleRows(slab.begin, slab.rows()).transpose() *
-                                           a.segment(slab.begin, slab.rows());
-    });
-    return parts.rowwise().sum();
-}
-
-Matrix all_inner_products(const ConstMatrixRef& columns, const ConstMatrixRef& block) {
+template <class Stored>
+Matrix inner_products(const ConstMatrixRefOf<Stored>& columns,
+                      const ConstMatrixRefOf<Stored>& block) {
     const Index width = block.cols();
     Matrix parts = Matrix::Zero(columns.cols(), width * slab_count(block.rows()));
     for_each_blas_slab(block.rows(), [&](Slab slab) {
-        add_panel_products(parts.middleCols(slab.number * width, width),
-                           columns.middleRows(slab.begin, slab.rows()),
-                           block.middleRows(slab.begin, slab.rows()));
+        add_panel_products<Stored>(parts.middleCols(slab.number * width, width),
+                                   columns.middleRows(slab.begin, slab.rows()),
+                                   block.middleRows(slab.begin, slab.rows()));
     });
     for (Index first = width; first < parts.cols(); first += width) {
         parts.leftCols(width) += parts.middleCols(first, width);
@@ -72,26 +88,31 @@ Matrix all_inner_products(const ConstMatrixRef& columns, const ConstMatrixRef& b
     return parts.leftCols(width);
 }
 
-void add_combination(VectorRef out, const ConstMatrixRef& columns, const ConstVectorRef& weights) {
+template <class Stored>
+void add_combination(MatrixRef out, const ConstMatrixRefOf<Stored>& columns,
+                     const ConstMatrixRef& weights) {
     Index first = 0;
-    while (first < weights.size() && weights[first] == 0) {
+    while (first < weights.rows() && (weights.row(first).array() == 0).all()) {
         ++first;
     }
-    const Index used = weights.size() - first;
+    const Index used = weights.rows() - first;
     if (used == 0) {
         return;
     }
-    for_each_blas_slab(out.size(), [&](Slab slab) {
-        out.segment(slab.begin, slab.rows()).noalias() +=
-            columns.block(slab.begin, first, slab.rows(), used) * weights.tail(used);
+    for_each_piece_of_rows<Stored>(out.rows(), [&](Index /*slab*/, Index begin, Index count) {
+        add_panel_combination<Stored>(out.middleRows(begin, count),
+                                      columns.block(begin, first, count, used),
+                                      weights.bottomRows(used));
     });
 }
 
-void add_combinations(MatrixRef out, const ConstMatrixRef& columns, const ConstMatrixRef& weights) {
-    for_each_piece_of_rows(out.rows(), [&](Index /*slab*/, Index begin, Index count) {
-        add_panel_combination(out.middleRows(begin, count), columns.middleRows(begin, count),
-                              weights);
-    });
-}
+template PairProducts pair_products<double>(const ConstVectorRef&, const ConstVectorRef&);
+template PairProducts pair_products<float>(const ConstVectorRef&, const ConstVectorRefOf<float>&);
+template Matrix inner_products<double>(const ConstMatrixRef&, const ConstMatrixRef&);
+template Matrix inner_products<float>(const ConstMatrixRefOf<float>&,
+                                      const ConstMatrixRefOf<float>&);
+template void add_combination<double>(MatrixRef, const ConstMatrixRef&, const ConstMatrixRef&);
+template void add_combination<float>(MatrixRef, const ConstMatrixRefOf<float>&,
+                                     const ConstMatrixRef&);
 
 }  // namespace structpca

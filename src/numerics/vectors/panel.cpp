@@ -2,23 +2,41 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "numerics/vectors/vectorised.hpp"
 
 namespace structpca {
 namespace {
 
-/// One vector register's worth of doubles, at any address that a double may have.
-template <int lanes>
+/// One vector register's worth of numbers, at any address that one of them may have.
+template <class Real, int lanes>
 struct [[gnu::packed, gnu::may_alias]] Pack {
-    using Lanes [[gnu::vector_size(sizeof(double) * lanes)]] = double;
+    using Lanes [[gnu::vector_size(sizeof(Real) * lanes)]] = Real;
     Lanes values;
 
-    static Pack& at(double* first) {
+    static Pack& at(Real * first) {
         return *reinterpret_cast<Pack*>(first);
     }
-    static const Pack& at(const double* first) {
-        return *reinterpret_cast<const Pack*>(first);
+
+    template <class Stored>
+    static void load(const Stored* first, Lanes& values) {
+        const auto stored = reinterpret_cast<const Pack<Stored, lanes>*>(first)->values;
+        // Written by lanes, it is one instruction; GCC 12 makes four of __builtin_convertvector.
+        [&]<int... lane>(std::integer_sequence<int, lane...>) {
+            values = Lanes{stored[lane]...};
+        }
+        (std::make_integer_sequence<int, lanes>());
+    }
+
+    static double total(const Lanes& values) {
+        if constexpr (lanes == 2) {
+            return static_cast<double>(values[0]) + values[1];
+        } else {
+            using Half = Pack<Real, lanes / 2>;
+            const auto* halves = reinterpret_cast<const Half*>(&values);
+            return Half::total(halves[0].values + halves[1].values);
+        }
     }
 };
 
@@ -48,14 +66,15 @@ void for_each_piece(Index count, const Body& body, Index first = 0) {
 /// tall matrix with columns j to j + width of the block. A tile's depth x width vectors fit the
 /// registers: AVX-512 has 32, and the others 16. `top` is the tall matrix down to a multiple of the
 /// widest vector. Returns the number of rows below it, which are left to the caller.
-template <class Body>
-Index for_each_tile(const ConstMatrixRef& columns, Index block_columns, const Body& body) {
-    const Index rest = columns.rows() % 8;
-    const ConstMatrixRef top = columns.topRows(columns.rows() - rest);
-    vectorised_by_lanes([&](auto lanes) {
-        for_each_piece<(lanes == 8 ? 4 : 3)>(top.cols(), [&](auto depth, Index i) {
+template <class Real, class Tall, class Body>
+Index for_each_tile(const Tall& columns, Index block_columns, const Body& body) {
+    const Index rest = columns.rows() % (64 / sizeof(Real));
+    const Tall top = columns.topRows(columns.rows() - rest);
+    vectorised_by_lanes([&](auto doubles) {
+        using Lanes = Constant<decltype(doubles)::value * sizeof(double) / sizeof(Real)>;
+        for_each_piece<(doubles == 8 ? 4 : 3)>(top.cols(), [&](auto depth, Index i) {
             for_each_piece<4>(block_columns,
-                              [&](auto width, Index j) { body(lanes, depth, width, top, i, j); });
+                              [&](auto width, Index j) { body(Lanes(), depth, width, top, i, j); });
         });
     });
     return rest;
@@ -63,28 +82,29 @@ Index for_each_tile(const ConstMatrixRef& columns, Index block_columns, const Bo
 
 /// Reads the tile's columns at one row, and asks for the next tile's. Each column is too short a
 /// stream for the hardware to fetch it ahead.
-template <int lanes, int depth>
+template <class Register, int depth, class Tall>
 struct TileReader {
-    std::array<const double*, depth> starts;
+    std::array<const typename Tall::Scalar*, depth> starts;
     Index ahead;
 
-    TileReader(const ConstMatrixRef& columns, Index first)
+    TileReader(const Tall& columns, Index first)
         : starts(column_starts<depth>(columns, first)),
           ahead(std::min<Index>(depth, columns.cols() - first - depth) * columns.outerStride()) {}
 
-    void read(Index row, typename Pack<lanes>::Lanes (&vectors)[depth]) const {
+    void read(Index row, typename Register::Lanes (&vectors)[depth]) const {
         for (int i = 0; i < depth; ++i) {
-            vectors[i] = Pack<lanes>::at(starts[i] + row).values;
+            Register::load(starts[i] + row, vectors[i]);
             __builtin_prefetch(starts[i] + row + ahead);
         }
     }
 };
 
-template <int lanes, int depth, int width>
-void add_tile_products(MatrixRef& products, const ConstMatrixRef& columns,
-                       const ConstMatrixRef& block, Index first_i, Index first_j) {
-    using Lanes = typename Pack<lanes>::Lanes;
-    const TileReader<lanes, depth> tile(columns, first_i);
+template <class Real, int lanes, int depth, int width, class Tall>
+void add_tile_products(MatrixRef& products, const Tall& columns, const Tall& block, Index first_i,
+                       Index first_j) {
+    using Register = Pack<Real, lanes>;
+    using Lanes = typename Register::Lanes;
+    const TileReader<Register, depth, Tall> tile(columns, first_i);
     const auto right = column_starts<width>(block, first_j);
     const Index rows = columns.rows();
     Lanes sums[depth][width];
@@ -97,67 +117,90 @@ void add_tile_products(MatrixRef& products, const ConstMatrixRef& columns,
         Lanes a[depth];
         tile.read(row, a);
         for (int j = 0; j < width; ++j) {
-            const Lanes b = Pack<lanes>::at(right[j] + row).values;
+            Lanes b;
+            Register::load(right[j] + row, b);
             for (int i = 0; i < depth; ++i) {
                 sums[i][j] += a[i] * b;
             }
         }
     }
+#pragma GCC unroll 4
     for (int j = 0; j < width; ++j) {
+#pragma GCC unroll 4
         for (int i = 0; i < depth; ++i) {
-            double sum = 0;
-            for (int lane = 0; lane < lanes; ++lane) {
-                sum += sums[i][j][lane];
-            }
-            products(first_i + i, first_j + j) += sum;
+            const Lanes sum = sums[i][j];
+            products(first_i + i, first_j + j) += Register::total(sum);
         }
     }
 }
 
-template <int lanes, int depth, int width>
-void add_tile_combination(MatrixRef& block, const ConstMatrixRef& columns,
-                          const ConstMatrixRef& weights, Index first_i, Index first_j) {
-    using Lanes = typename Pack<lanes>::Lanes;
-    const TileReader<lanes, depth> tile(columns, first_i);
+template <class Real, int lanes, int depth, int width, class Tall>
+void add_tile_combination(MatrixRefOf<Real>& block, const Tall& columns,
+                          const ConstMatrixRefOf<Real>& weights, Index first_i, Index first_j) {
+    using Register = Pack<Real, lanes>;
+    using Lanes = typename Register::Lanes;
+    const TileReader<Register, depth, Tall> tile(columns, first_i);
     const auto out = column_starts<width>(block, first_j);
-    const Eigen::Matrix<double, depth, width> factors =
-        weights.block<depth, width>(first_i, first_j);
+    const Eigen::Matrix<Real, depth, width> factors =
+        weights.template block<depth, width>(first_i, first_j);
     const Index rows = columns.rows();
     for (Index row = 0; row < rows; row += lanes) {
         Lanes a[depth];
         tile.read(row, a);
         for (int j = 0; j < width; ++j) {
-            Lanes sum = Pack<lanes>::at(out[j] + row).values;
+            Lanes sum = Register::at(out[j] + row).values;
             for (int i = 0; i < depth; ++i) {
                 sum += a[i] * factors(i, j);
             }
-            Pack<lanes>::at(out[j] + row).values = sum;
+            Register::at(out[j] + row).values = sum;
         }
     }
 }
 
 }  // namespace
 
-void add_panel_products(MatrixRef products, const ConstMatrixRef& columns,
-                        const ConstMatrixRef& block) {
-    const Index rest =
-        for_each_tile(columns, block.cols(),
-                      [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
-                          add_tile_products<lanes, depth, width>(products, top, block, i, j);
-                      });
-    if (rest > 0) {
-        products += columns.bottomRows(rest).transpose().lazyProduct(block.bottomRows(rest));
+template <class Stored, class Real>
+void add_panel_products(MatrixRef products, const ConstMatrixRefOf<Stored>& columns,
+                        const ConstMatrixRefOf<Stored>& block) {
+    const Index rest = for_each_tile<Real>(
+        columns, block.cols(),
+        [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
+            add_tile_products<Real, lanes, depth, width>(products, top, block, i, j);
+        });
+    for (Index row = columns.rows() - rest; row < columns.rows(); ++row) {
+        for (Index j = 0; j < block.cols(); ++j) {
+            products.col(j) += columns.row(row).transpose().template cast<double>() * block(row, j);
+        }
     }
 }
 
-void add_panel_combination(MatrixRef block, const ConstMatrixRef& columns,
-                           const ConstMatrixRef& weights) {
-    const Index rest =
-        for_each_tile(columns, block.cols(),
-                      [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
-                          add_tile_combination<lanes, depth, width>(block, top, weights, i, j);
-                      });
-    block.bottomRows(rest) += columns.bottomRows(rest).lazyProduct(weights);
+template <class Stored, class Real>
+void add_panel_combination(MatrixRefOf<Real> block, const ConstMatrixRefOf<Stored>& columns,
+                           const ConstMatrixRefOf<Real>& weights) {
+    const Index rest = for_each_tile<Real>(
+        columns, block.cols(),
+        [&](auto lanes, auto depth, auto width, const auto& top, Index i, Index j) {
+            add_tile_combination<Real, lanes, depth, width>(block, top, weights, i, j);
+        });
+    for (Index row = columns.rows() - rest; row < columns.rows(); ++row) {
+        for (Index j = 0; j < block.cols(); ++j) {
+            block(row, j) += columns.row(row).template cast<Real>().dot(weights.col(j));
+        }
+    }
 }
+
+template void add_panel_products<double, double>(MatrixRef, const ConstMatrixRef&,
+                                                 const ConstMatrixRef&);
+template void add_panel_products<float, double>(MatrixRef, const ConstMatrixRefOf<float>&,
+                                                const ConstMatrixRefOf<float>&);
+template void add_panel_products<float, float>(MatrixRef, const ConstMatrixRefOf<float>&,
+                                               const ConstMatrixRefOf<float>&);
+template void add_panel_combination<double, double>(MatrixRef, const ConstMatrixRef&,
+                                                    const ConstMatrixRef&);
+template void add_panel_combination<float, double>(MatrixRef, const ConstMatrixRefOf<float>&,
+                                                   const ConstMatrixRef&);
+template void add_panel_combination<float, float>(MatrixRefOf<float>,
+                                                  const ConstMatrixRefOf<float>&,
+                                                  const ConstMatrixRefOf<float>&);
 
 }  // namespace structpca

@@ -33,7 +33,7 @@ template <class Body>
 void for_each_blas_slab(std::ptrdiff_t rows, const Body& body) {
     const std::ptrdiff_t count = slab_count(rows);
     // Whole cache lines, so that no two threads write to one.
-    const std::ptrdiff_t width = ((rows + count - 1) / count + 7) / 8 * 8;
+    const std::ptrdiff_t width = ((rows + count - 1) / count + 15) / 16 * 16;
     const auto run = [&](std::ptrdiff_t k) {
         body(Slab{k, std::min(k * width, rows), std::min((k + 1) * width, rows)});
     };
@@ -59,24 +59,25 @@ void for_each_slab(std::ptrdiff_t rows, const Body& body) {
 }
 
 /// Rows are taken by pieces that stay in the first cache, for a block of a few columns.
-constexpr std::ptrdiff_t piece_rows = 512;
+template <class Real>
+constexpr std::ptrdiff_t piece_rows = 4096 / sizeof(Real);
 
 /// Calls body(slab's number, first row, rows) for pieces that cover the rows.
-template <class Body>
+template <class Real = double, class Body>
 void for_each_piece_of_rows(std::ptrdiff_t rows, const Body& body) {
     for_each_blas_slab(rows, [&](Slab slab) {
-        for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += piece_rows) {
-            body(slab.number, begin, std::min(piece_rows, slab.end - begin));
+        for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += piece_rows<Real>) {
+            body(slab.number, begin, std::min(piece_rows<Real>, slab.end - begin));
         }
     });
 }
 
-/// The sum of body(slab) over the slabs.
+/// The sum of body(slab) over the slabs. It is a number, or a short array of fixed size.
 template <class Body>
-double sum_over_slabs(std::ptrdiff_t rows, const Body& body) {
-    std::array<double, max_slabs> parts;
+auto sum_over_slabs(std::ptrdiff_t rows, const Body& body) {
+    std::array<std::invoke_result_t<Body, Slab>, max_slabs> parts;
     for_each_slab(rows, [&parts, body](Slab slab) { parts[slab.number] = body(slab); });
-    return std::accumulate(parts.begin(), parts.begin() + slab_count(rows), 0.0);
+    return std::accumulate(parts.begin() + 1, parts.begin() + slab_count(rows), parts[0]);
 }
 
 }  // namespace structpca

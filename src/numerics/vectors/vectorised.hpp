@@ -9,7 +9,7 @@
 extern "C" {
 __attribute__((simd("notinbranch"))) double exp(double) noexcept;
 __attribute__((simd("notinbranch"))) double log(double) noexcept;
-__attribute__((simd("notinbranch"))) double cos(double) noexcept;
+__attribute__((simd("notinbranch"))) float logf(float) noexcept;
 }
 #endif
 
@@ -67,10 +67,11 @@ void vectorised(const Body& body) {
 
 /// A short copy between arrays that do not overlap. The compiler would turn a plain one into a
 /// string instruction, which takes longer to start than this takes to finish.
-inline void copy_entries(const double* from, std::ptrdiff_t count, double* to) {
+template <class From, class To>
+void copy_entries(const From* from, std::ptrdiff_t count, To* to) {
 #pragma omp simd
     for (std::ptrdiff_t i = 0; i < count; ++i) {
-        to[i] = from[i] + 0.0;
+        to[i] = static_cast<To>(from[i] + From{0});
     }
 }
 

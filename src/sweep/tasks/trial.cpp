@@ -69,6 +69,7 @@ Options planned_options(const TrialPlan& plan) {
     }
     if constexpr (std::is_same_v<Options, RunOptions>) {
         options.snr_from_outlier = !plan.assumed_snr;
+        options.precision = plan.sampling.precision;
     }
     return options;
 }

@@ -34,13 +34,15 @@ RectangularCost planned_cost(const RectangularNoise& noise, std::int64_t n, cons
 double symmetric_bytes(const NoiseLaw& noise, std::int64_t n, const TrialPlan& plan) {
     const Workload load = told_workload(noise, plan);
     const auto size = static_cast<double>(n);
-    double columns = load.vectors + (plan.store_eigenvalues ? 10 : 0);
+    const double share = plan.sampling.precision == Precision::single ? 0.5 : 1;
+    double columns = load.vectors + share * load.remembered + (plan.store_eigenvalues ? 10 : 0);
     if (plan.sampling.basis == BasisKind::haar_dense) {
         columns += (load.diagonalises ? 4 : 2) * size;
     } else {
         columns += load.diagonalises ? (plan.spikes.empty() ? 2 : 4) * size : 0;
-        columns +=
-            plan.sampling.basis == BasisKind::haar ? 2 * std::min(load.basis_products, size) : 0;
+        columns += plan.sampling.basis == BasisKind::haar
+                       ? 2 * share * std::min(load.basis_products, size)
+                       : 0;
     }
     return sizeof(double) * (columns * size + load.ledger_entries);
 }

@@ -92,11 +92,12 @@ Score score(const ConstVectorRef& signal, const ConstVectorRef& estimate) {
     }
     // With u = along x + r and r orthogonal to x, the error is a sum of terms that are positive.
     const auto n = static_cast<double>(signal.size());
-    const double power = dot(signal, signal) / n;
+    const PairProducts products = pair_products(signal, estimate);
+    const double power = products.first / n;
     if (!(power > 0 && std::isfinite(power))) {
         throw std::invalid_argument("the signal must be finite and not zero");
     }
-    const double along = dot(signal, estimate) / (n * power);
+    const double along = products.mixed / (n * power);
     if (!std::isfinite(along)) {
         throw std::invalid_argument("the estimate must be finite");
     }

@@ -64,7 +64,7 @@ class Problem:
 
     @functools.cached_property
     def top(self) -> tuple[float, Array]:
-        """Y's greatest eigenvalue, and its unit eigenvector with the sign that the prior favours."""
+        """Y's top eigenvalue, and its unit eigenvector with the sign that the prior favours."""
         pair = self._answer("top")
         return float(pair[-1]), pair[:-1]
 
@@ -90,8 +90,8 @@ class Problem:
     def denoise(self, field: npt.ArrayLike, strength: float) -> tuple[Array, Array]:
         """Each entry's posterior mean and variance, given field = strength x + √strength noise."""
         given = finite_array(field, "the field")
-        mean, variance = self._answer("denoise", given, _not_negative(strength, "strength")).reshape(
-            2, *given.shape)
+        both = self._answer("denoise", given, _not_negative(strength, "strength"))
+        mean, variance = both.reshape(2, *given.shape)
         return mean, variance
 
     def mmse(self, strength: float) -> float:

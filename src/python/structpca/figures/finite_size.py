@@ -34,11 +34,12 @@ def distances(request: Request) -> Figure:
             sheet.legend[label] = Line2D([], [], color=look.colour, marker=look.marker)
         ends = cell["n"].to_numpy(float)[[0, -1]]
         for power, words, dashes in (1, "slope of $1/N$", "--"), (0.5, r"of $1/\sqrt{N}$", ":"):
-            sheet.legend[words] = panel.plot(ends, cell["gap"].abs().max() * (ends[0] / ends)**power,
-                                             color="black", linewidth=0.7, linestyle=dashes)[0]
+            heights = cell["gap"].abs().max() * (ends[0] / ends)**power
+            sheet.legend[words] = panel.plot(ends, heights, color="black", linewidth=0.7,
+                                             linestyle=dashes)[0]
     shared = {axis: value for axis, value in places[0].items()
               if axis != "run" and axis not in style.varying(places)[0]}
-    sheet.caption += ["Points: |mean − limit| ± standard error, open if the mean is under the limit.",
+    sheet.caption += ["Points: |mean − limit| ± standard error, open if the mean is the lower.",
                       "Arrows: upper bounds, where the distance is within two standard errors."]
     if shared:
         sheet.caption.append(f"Setting: {style.describe(shared)}.")

@@ -181,7 +181,8 @@ class _MseFigure:
         sunk = (mse < self.floor) & self.request.log
         panel.errorbar(x[~sunk], mse[~sunk], points["standard_error"].fillna(0).to_numpy()[~sunk],
                        linestyle="none", fillstyle="none", elinewidth=0.7, label=label, **marks)
-        flagged = points.filter(["collapsed", "no_outlier", "failed"]).any(axis=1).to_numpy() & ~sunk
+        flags = points.filter(["collapsed", "no_outlier", "failed"])
+        flagged = flags.any(axis=1).to_numpy() & ~sunk
         if flagged.any():
             panel.plot(x[flagged], mse[flagged], linestyle="none", label=f"{label}, flagged",
                        **marks)

@@ -61,7 +61,8 @@ class Request:
 def spectral_threshold(data: xr.Dataset) -> xr.DataArray:
     """The least SNR with an outlier. One in a gap of the noise may appear before the top one."""
     strongest = float(job_keys(data).get("spikes", "1").split(",")[0])
-    return data["first_threshold" if "first_threshold" in data else "threshold"] / strongest
+    alone: xr.DataArray = data["first_threshold" if "first_threshold" in data else "threshold"]
+    return alone / strongest
 
 
 def select(sweeps: Sequence[xr.Dataset], wanted: Mapping[str, Any]) -> list[xr.Dataset]:
