@@ -7,6 +7,7 @@ option(STRUCTPCA_TESTS "Build the tests; the target `benchmarks` then builds tho
 option(STRUCTPCA_HTSLIB "Read BCF files, if htslib is found" ON)
 option(STRUCTPCA_XLSX "Read Excel workbooks, if libzip and Expat are found" ON)
 option(STRUCTPCA_NATIVE "Tune for this machine's CPU; the binary may not run on others" OFF)
+set(STRUCTPCA_LIBRARIES_FROM "" CACHE PATH "Another build, whose libraries without MPI are reused")
 option(STRUCTPCA_WERROR "Treat warnings as errors" OFF)
 option(STRUCTPCA_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 set(STRUCTPCA_EXTENSION "" CACHE PATH "The folder for Python's extension; none is built without it")

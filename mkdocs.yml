@@ -38,6 +38,8 @@ nav:
       - reference/theory.md
       - reference/job-keys.md
       - reference/results-file.md
+      - reference/pca.md
+      - reference/estimate.md
       - reference/matrix-formats.md
       - reference/genotype-formats.md
       - reference/python-api.md
@@ -60,6 +62,7 @@ nav:
       - method/spherical-integral.md
       - method/trace-ensemble.md
   - Project:
+      - validation.md
       - performance.md
       - architecture.md
       - contributing.md

@@ -74,11 +74,11 @@ target_compile_definitions(test_io PRIVATE STRUCTPCA_MATRIX_SAMPLES="${samples}"
   STRUCTPCA_READS_BCF=$<IN_LIST:STRUCTPCA_HAS_HTSLIB,${optional_readers}>
   STRUCTPCA_READS_XLSX=$<IN_LIST:STRUCTPCA_HAS_XLSX,${optional_readers}>)
 
-# Each pytest file is one test. conftest.py lists every skipped case, and CTest prints the list.
+# Each pytest file is one test. conftest.py lists why cases were skipped, and CTest counts them.
 set(skipped "${CMAKE_CURRENT_BINARY_DIR}/skipped.txt")
 file(WRITE "${PROJECT_BINARY_DIR}/CTestCustom.cmake" [[
 set(CTEST_CUSTOM_PRE_TEST "truncate --size=0 tests/skipped.txt")
-set(CTEST_CUSTOM_POST_TEST "cat tests/skipped.txt")
+set(CTEST_CUSTOM_POST_TEST "sort -o tests/skipped.txt tests/skipped.txt" "uniq -c tests/skipped.txt")
 ]])
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
      e2e/test_*.py python/test_*.py)

@@ -46,14 +46,14 @@ def data_folder():
 
 
 def pytest_sessionfinish(session, exitstatus):
-    """Under CTest, lists the skipped cases, and marks a file in which nothing ran as skipped."""
+    """Under CTest, lists why cases were skipped, and marks a file in which nothing ran as skipped."""
     skip_list = os.environ.get("STRUCTPCA_SKIP_LIST")
     if not skip_list:
         return
     outcomes = session.config.pluginmanager.get_plugin("terminalreporter").stats
     skipped = outcomes.get("skipped", [])
     with open(skip_list, "a", encoding="utf-8") as lines:
-        lines.writelines(f"{case.nodeid}: {case.longrepr[2]}\n" for case in skipped)
+        lines.writelines(f"{case.longrepr[2]}\n" for case in skipped)
     nothing_failed = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.NO_TESTS_COLLECTED)
     if skipped and nothing_failed and "passed" not in outcomes:
         session.exitstatus = ALL_SKIPPED

@@ -1,4 +1,4 @@
-"""The accuracy that docs/guides/pca.md states. With -s, each test prints its figures."""
+"""The accuracy that docs/validation.md states. With -s, each test prints its figures."""
 
 import csv
 import shutil

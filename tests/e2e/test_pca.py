@@ -137,7 +137,8 @@ def test_vcf_gives_the_scores_of_plinks_files(people):
     expected = pca(write_plink("packed", counts))
     structpca("pca", "calls.vcf", "-o", "vcf.h5")
     assert read_result("vcf.h5").scores == pytest.approx(expected.scores, abs=1e-6)
-    assert np.array_equal(project("calls.vcf").scores, expected.scores)
+    pca(write_plink("others", people.to_numpy(float)[120:]))
+    assert project("calls.vcf").scores == pytest.approx(project("packed.bed").scores, abs=1e-9)
 
 
 def test_single_cell_files_give_the_scores_of_the_array(rng):

@@ -1,5 +1,7 @@
 """`structpca pca --solver`: the Krylov route gives what the exact one gives."""
 
+import shutil
+
 import numpy as np
 import pytest
 import scipy.io
@@ -7,9 +9,11 @@ import scipy.sparse
 from table_data import distance, group_factors, pca, planted, project, with_holes, write_plink
 
 
-def table_of(kind, rng):
+def table_of(kind, rng, first=0):
+    """With `first`, each row gets a little of the one so many places before it, and is new."""
     shape = (900, 500) if kind in ("tall", "sparse") else (500, 900)
     table = planted(group_factors(shape[0], 3, rng), shape[1], [3, 2.5, 2], rng)
+    table += 0.5 * np.roll(table, first, axis=0) if first else 0
     if kind == "sparse":
         scipy.io.mmwrite("table.mtx", scipy.sparse.coo_matrix(np.maximum(table.round(), 0)))
         return "table.mtx"
@@ -32,7 +36,12 @@ def test_both_routes_agree(kind):
     assert krylov.singular_values[:3] == pytest.approx(exact.singular_values[:3], rel=1e-4, abs=0)
     assert krylov.singular_values[:450] == pytest.approx(exact.singular_values[:450], rel=0.05,
                                                          abs=0)
-    assert distance(project(table).scores, krylov.scores) < 1e-6
+    shutil.copy("fit.h5", "krylov.h5")
+    pca(table)
+    new = table_of(kind, np.random.default_rng(1), first=1)
+    placed = project(new, fit="krylov.h5")
+    assert not np.allclose(placed.scores, krylov.scores, atol=0)
+    assert distance(placed.unshrunk_scores, project(new).unshrunk_scores) < 0.02
 
 
 @pytest.mark.parametrize("rank", [2, 45])

@@ -213,7 +213,7 @@ def vcf_samples():
          facts="packed alleles=A/G")
     for name, content, message in [
         ("many-odd.vcf", vcf + vcf_line("0/0 0/1/1 " * 3) * 5, "5 of its 41 records"),
-        ("spoilt-start.vcf", "x" + vcf, "the header must end with"),
+        ("spoilt-start.vcf", "a title\n" + vcf, "the header must end with"),
         ("joined.vcf", vcf + vcf, "bcftools concat"),
         ("twice.vcf", vcf.replace("p1", "p0"), "each sample once"),
         ("unclosed.bcf", bgzf(bcf(), closed=False), "cut short"),

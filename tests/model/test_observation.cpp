@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "numerics/rank_one_update.hpp"
+#include "numerics/updates/rank_one_update.hpp"
 #include "structpca/model/catalogue.hpp"
 #include "structpca/model/diagonal_observation.hpp"
 #include "structpca/model/instance.hpp"

@@ -192,6 +192,7 @@ def test_pca_takes_every_form_of_one_table(clusters):
     for form in forms:
         assert_allclose(structpca.PCA(1).fit_transform(form), scores, atol=1e-4)
         assert_array_equal(pca.transform(form), scores)
+        assert_allclose(pca.transform(2 * form), pca.transform(2 * table), atol=1e-4)
     framed = structpca.PCA(1).set_output(transform="pandas").fit_transform(frame)
     assert list(framed.columns) == ["pca0"] and framed.index.equals(frame.index)
 

@@ -15,4 +15,6 @@ def test_offsets_of_64_bits_give_the_scores_of_32(solver):
     fits = [structpca.PCA(1, solver=solver).fit(table) for table in (short, long)]
     np.testing.assert_array_equal(fits[1].scores_, fits[0].scores_)
     np.testing.assert_array_equal(fits[1].transform(long), fits[0].transform(short))
+    long.data *= 2
+    np.testing.assert_allclose(fits[1].transform(long), fits[0].transform(2 * short))
     assert long.indices.dtype == np.int64

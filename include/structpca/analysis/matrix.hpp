@@ -156,8 +156,8 @@ void check_options(const MatrixOptions& options);
 MatrixFindings analyse_matrix(MatrixInput&& input, const MatrixOptions& options = {});
 MatrixFindings analyse_matrix(const MatrixInput& input, const MatrixOptions& options = {});
 
-/// The datasets and attributes of docs/guides/estimate.md, but those that name the program and the
-/// input.
+/// The datasets and attributes of docs/reference/estimate.md, but those that name the program and
+/// the input.
 Record record_of(const MatrixFindings& findings);
 
 }  // namespace structpca

@@ -167,7 +167,7 @@ double table_pca_bytes(Index rows, Index columns, const TablePcaOptions& options
 /// infinite value, a negative count, a rank out of range, or too little memory.
 TablePca table_pca(const TableView& table, const TablePcaOptions& options = {});
 
-/// The datasets and attributes of docs/guides/pca.md, less the labels.
+/// The datasets and attributes of docs/reference/pca.md, less the labels.
 Record record_of(const TablePca& findings);
 
 /// Where a new table's columns belong among the fitted ones.

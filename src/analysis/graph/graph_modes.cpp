@@ -40,6 +40,19 @@ void shifted_product(const GraphOperator& graph, const float* in, float* out,
     }
 }
 
+/// Nodes with the same neighbours have equal entries, unless the eigenvalue is 0. The solver leaves
+/// them apart by its tolerance, in a way that depends on their order. One more product does not.
+void equalise_twins(const GraphOperator& graph, Eigensystem& modes) {
+    constexpr double least_value = 0.05;
+    Eigen::VectorXf scaled;
+    Eigen::VectorXf image(modes.vectors.rows());
+    for (Index c = 0; c < modes.vectors.cols() && modes.values[c] > least_value; ++c) {
+        const Eigen::VectorXf given = modes.vectors.col(c).cast<float>();
+        shifted_product(graph, given.data(), image.data(), scaled);
+        modes.vectors.col(c) = image.cast<double>() - given.cast<double>();
+    }
+}
+
 }  // namespace
 
 Matrix dense_form(const GraphOperator& graph) {
@@ -78,6 +91,7 @@ Eigensystem leading_modes(const GraphOperator& graph, Index count, double tolera
         if (auto modes =
                 leading_eigenpairs(product, n, count, krylov_size, tolerance / 2, with_vectors)) {
             modes->values.array() -= 1;
+            equalise_twins(graph, *modes);
             modes->vectors.colwise().normalize();
             const Vector gaps = modes->values.head(count - 1) - modes->values.tail(count - 1);
             if (n > largest_symmetric_graph || !(gaps.array() < spike_tolerance / 2).any()) {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "numerics/rank_one_update.hpp"
+#include "numerics/updates/rank_one_update.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "numerics/vectors/panel.hpp"
 

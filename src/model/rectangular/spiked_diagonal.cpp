@@ -8,7 +8,7 @@
 
 #include "model/laws/noise/tabulated/stieltjes_transform.hpp"
 #include "model/products.hpp"
-#include "numerics/rank_one_update.hpp"
+#include "numerics/updates/rank_one_update.hpp"
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "numerics/vectors/slabs.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "model/several/joint_prior.hpp"
-#include "numerics/low_rank_update.hpp"
+#include "numerics/updates/low_rank_update.hpp"
 #include "structpca/model/instance.hpp"
 
 /// Y = X Lambda X^T / N + Z, for a few spikes. See docs/method/several-spikes.md.

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "numerics/rank_one_update.hpp"
+#include "numerics/updates/rank_one_update.hpp"
 #include "structpca/model/observation.hpp"
 
 namespace structpca {

@@ -1,13 +1,10 @@
 #pragma once
 
-#include "structpca/model/linear_algebra.hpp"
+#include "numerics/vectors/real.hpp"
 
 /// Products whose operands fit in the cache. BLAS would first copy both, and an older one does not
 /// use the widest vectors.
 namespace structpca {
-
-template <class Number>
-using MatrixOf = Eigen::Matrix<Number, Eigen::Dynamic, Eigen::Dynamic>;
 
 /// A matrix in any order: entry (i, j) is values[i * row_stride + j * column_stride].
 template <class Number>

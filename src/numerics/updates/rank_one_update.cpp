@@ -1,4 +1,4 @@
-#include "numerics/rank_one_update.hpp"
+#include "numerics/updates/rank_one_update.hpp"
 
 #include <omp.h>
 

@@ -1,4 +1,4 @@
-#include "numerics/low_rank_update.hpp"
+#include "numerics/updates/low_rank_update.hpp"
 
 #include <algorithm>
 #include <cmath>
