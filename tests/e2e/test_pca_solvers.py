@@ -9,11 +9,11 @@ import scipy.sparse
 from table_data import distance, group_factors, pca, planted, project, with_holes, write_plink
 
 
-def table_of(kind, rng, first=0):
-    """With `first`, each row gets a little of the one so many places before it, and is new."""
+def table_of(kind, rng, other_noise=False):
     shape = (900, 500) if kind in ("tall", "sparse") else (500, 900)
-    table = planted(group_factors(shape[0], 3, rng), shape[1], [3, 2.5, 2], rng)
-    table += 0.5 * np.roll(table, first, axis=0) if first else 0
+    table = planted(group_factors(shape[0], 3, rng), shape[1], [3, 2.5, 2], rng,
+                    scales=0 if other_noise else 1)
+    table += rng.standard_normal(shape) if other_noise else 0
     if kind == "sparse":
         scipy.io.mmwrite("table.mtx", scipy.sparse.coo_matrix(np.maximum(table.round(), 0)))
         return "table.mtx"
@@ -38,10 +38,11 @@ def test_both_routes_agree(kind):
                                                          abs=0)
     shutil.copy("fit.h5", "krylov.h5")
     pca(table)
-    new = table_of(kind, np.random.default_rng(1), first=1)
-    placed = project(new, fit="krylov.h5")
-    assert not np.allclose(placed.scores, krylov.scores, atol=0)
-    assert distance(placed.unshrunk_scores, project(new).unshrunk_scores) < 0.02
+    new = table_of(kind, np.random.default_rng(1), other_noise=True)
+    placed = project(new, fit="krylov.h5").scores
+    truth = group_factors(len(placed), 3, np.random.default_rng(1))
+    assert not np.allclose(placed, krylov.scores, atol=0)
+    assert distance(placed, truth) - distance(project(new).scores, truth) < 0.02
 
 
 @pytest.mark.parametrize("rank", [2, 45])
