@@ -46,7 +46,7 @@ def data_folder():
 
 
 def pytest_sessionfinish(session, exitstatus):
-    """Under CTest, lists why cases were skipped, and marks a file in which nothing ran as skipped."""
+    """Under CTest, lists the reasons for skips, and marks a file where nothing ran as skipped."""
     skip_list = os.environ.get("STRUCTPCA_SKIP_LIST")
     if not skip_list:
         return

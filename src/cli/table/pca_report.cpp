@@ -37,7 +37,7 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
                            findings.detected_rank);
     }
     if (!findings.relatives.empty()) {
-        return fmt::format("{} (raised by relatives; see the warning)", findings.rank);
+        return fmt::format("{} (perhaps raised by relatives; see the warning)", findings.rank);
     }
     if (findings.rank < findings.detected_rank) {
         return fmt::format("{} (of {} that stand clear of the noise; --rank K writes more)",

@@ -170,8 +170,8 @@ Matrix Frame<Real>::clean_and_measure(const Round* round) {
 
 template <class Real>
 void Frame<Real>::combine(const Matrix& coordinates, const Vector& scales, MatrixRef out) const {
-    const Matrix solved = triangle_.triangularView<Eigen::Upper>().solve(coordinates);  // (H2)
-    const MatrixOf<Real> weights = solved.cast<Real>();
+    const MatrixOf<Real> weights =  // (H2)
+        Matrix(triangle_.triangularView<Eigen::Upper>().solve(coordinates)).cast<Real>();
     const Index width = out.cols();
     const bool shared = slab_count(rows()) > 1;
     ColumnsOf<Real> scratch(piece_rows<Real>, width * omp_get_max_threads());

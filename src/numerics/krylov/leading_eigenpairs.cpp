@@ -39,12 +39,12 @@ class RestartedLanczos {
                  tolerance * ritz.values.head(count).array().abs().max(least_value))
                     .all()) {
                 const Index wanted = with_vectors ? count : 0;
-                turn(ritz.vectors.leftCols(wanted));
+                turn(ritz.vectors.leftCols(wanted).template cast<Real>());
                 return Eigensystem{ritz.values.head(count),
                                    basis_.leftCols(wanted).template cast<double>()};
             }
             kept = std::min(count + (full - count) / 3, full - 1);
-            turn(ritz.vectors.leftCols(kept));
+            turn(ritz.vectors.leftCols(kept).template cast<Real>());
             basis_.col(kept) = basis_.col(full);
             projection_.setZero();
             projection_.diagonal().head(kept) = ritz.values.head(kept);
@@ -96,9 +96,8 @@ class RestartedLanczos {
     }
 
     /// Replaces the first columns by these combinations of the basis, without a copy of it.
-    void turn(const Matrix& coordinates) {
+    void turn(const Eigen::MatrixX<Real>& factors) {
         constexpr Index panel = 1024;
-        const Eigen::MatrixX<Real> factors = coordinates.template cast<Real>();
         for (Index first = 0; first < basis_.rows(); first += panel) {
             auto rows = basis_.middleRows(first, std::min(panel, basis_.rows() - first));
             rows.leftCols(factors.cols()) = (rows.leftCols(factors.rows()) * factors).eval();

@@ -323,7 +323,7 @@ void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise,
     } else {
         add_warning(
             result, TableCaveat::relatives,
-            fmt::format("Found {} of relatives, of kinship over {}. They make components of "
+            fmt::format("Found {} of relatives, of kinship over {}. They can make components of "
                         "their own, which the rank and the reliabilities count as signal.",
                         so_many(std::ssize(result.relatives), "pair"), least_kinship));
     }

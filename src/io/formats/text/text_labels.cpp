@@ -149,18 +149,18 @@ void find_numeric_labels(LayoutDraft& draft) {
         const std::size_t place = layout.first_value;
         if (!draft.has_labels() && place + 1 < layout.width) {
             const Cells side = draft.column(place);
-            if (is_declared_index(draft, side)) {
-                ++layout.first_value;
-            } else if ((distinct_codes(side) && may_name_numbering(layout.heading(place))) ||
-                       (draft.source.read_as(Purpose::samples) && has_padded_integer(side))) {
+            const bool declared = is_declared_index(draft, side);
+            if (!declared &&
+                ((distinct_codes(side) && may_name_numbering(layout.heading(place))) ||
+                 (draft.source.read_as(Purpose::samples) && has_padded_integer(side)))) {
                 ++layout.first_value;
                 draft.leading_is_guessed = true;
-            } else if (!mirrors_first_column(draft,
-                                             cells_from(draft.cells_of(layout.rows[0]), place)) &&
-                       edge_is_labels(draft,
-                                      {side, next_columns(draft, place), false,
-                                       side.size() + place + 1 == layout.width},
-                                      layout.side_is_assumed)) {
+            } else if (declared || (!mirrors_first_column(
+                                        draft, cells_from(draft.cells_of(layout.rows[0]), place)) &&
+                                    edge_is_labels(draft,
+                                                   {side, next_columns(draft, place), false,
+                                                    side.size() + place + 1 == layout.width},
+                                                   layout.side_is_assumed))) {
                 ++layout.first_value;
             }
         } else {

@@ -27,6 +27,10 @@ def distances(request: Request) -> Figure:
     estimators = list(table["estimator"].unique())
     for panel, title, (_, cell) in zip(sheet.panels, style.varying(places), cells):
         panel.set(xscale="log", yscale="log", title=style.describe(title))
+        sizes = sorted(set(cell["n"]))
+        sizes = sizes[::1 + len(sizes) // 7]
+        panel.set_xticks(sizes, [f"{n:,}" for n in sizes])
+        panel.set_xticks([], minor=True)
         for name, points in cell.groupby("estimator", sort=False):
             label, look = style.estimator_style(name, estimators)
             label += " (from the MMSE)" * bool(points["predicted_mse"].isna().all())
@@ -37,6 +41,7 @@ def distances(request: Request) -> Figure:
             heights = cell["gap"].abs().max() * (ends[0] / ends)**power
             sheet.legend[words] = panel.plot(ends, heights, color="black", linewidth=0.7,
                                              linestyle=dashes)[0]
+        style.label_short_log_axis(panel)
     shared = {axis: value for axis, value in places[0].items()
               if axis != "run" and axis not in style.varying(places)[0]}
     sheet.caption += ["Points: |mean − limit| ± standard error, open if the mean is the lower.",
