@@ -61,8 +61,9 @@ class Request:
 def spectral_threshold(data: xr.Dataset) -> xr.DataArray:
     """The least SNR with an outlier. One in a gap of the noise may appear before the top one."""
     strongest = float(job_keys(data).get("spikes", "1").split(",")[0])
-    alone: xr.DataArray = data["first_threshold" if "first_threshold" in data else "threshold"]
-    return alone / strongest
+    name = "first_threshold" if "first_threshold" in data else "threshold"
+    threshold: xr.DataArray = data[name] / strongest
+    return threshold
 
 
 def select(sweeps: Sequence[xr.Dataset], wanted: Mapping[str, Any]) -> list[xr.Dataset]:
