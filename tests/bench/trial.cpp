@@ -58,12 +58,12 @@ double multiply_add_seconds() {
                 sums[chain] = factor + static_cast<Real>(chain);
             }
             for (int step = 0; step < steps; ++step) {
-                for (int chain = 0; chain < chains; ++chain) {
-                    sums[chain] = sums[chain] * factor + factor;
+                for (Lanes& sum : sums) {
+                    sum = sum * factor + factor;
                 }
             }
-            for (int chain = 0; chain < chains; ++chain) {
-                sink = sums[chain][0] / 2;
+            for (const Lanes& sum : sums) {
+                sink = sum[0] / 2;
             }
             numbers = static_cast<double>(sizeof(Lanes)) / sizeof(Real) * chains * steps;
         });
