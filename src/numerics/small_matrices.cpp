@@ -17,7 +17,7 @@ constexpr Index batch_lanes = 16;
 /// Jacobi's method converges quadratically, and needs five to eight sweeps.
 constexpr int most_jacobi_sweeps = 30;
 
-struct alignas(64) Lanes : std::array<double, batch_lanes> {};
+struct alignas(64) BatchLanes : std::array<double, batch_lanes> {};
 
 template <class Body>
 void for_each_lane(const Body& body) {
@@ -33,10 +33,10 @@ class MatrixBatch {
     explicit MatrixBatch(Index size) : size_(size), entries_(size * size) {}
 
     Index size() const { return size_; }
-    Lanes& operator()(Index i, Index j) { return entries_[i + j * size_]; }
-    Lanes& lower(Index i, Index j) { return (*this)(std::max(i, j), std::min(i, j)); }
+    BatchLanes& operator()(Index i, Index j) { return entries_[i + j * size_]; }
+    BatchLanes& lower(Index i, Index j) { return (*this)(std::max(i, j), std::min(i, j)); }
 
-    /// Lanes past the last matrix repeat it.
+    /// BatchLanes past the last matrix repeat it.
     void load(const ConstMatrixRef& matrices, Index first) {
         for (Index lane = 0; lane < batch_lanes; ++lane) {
             const double* source = matrices.col(std::min(first + lane, matrices.cols() - 1)).data();
@@ -60,36 +60,36 @@ class MatrixBatch {
 
   private:
     Index size_;
-    std::vector<Lanes> entries_;
+    std::vector<BatchLanes> entries_;
 };
 
 /// Sweeping every pivot of a symmetric matrix leaves minus its inverse.
-void invert_batch(MatrixBatch& a, std::vector<Lanes>& column) {
+void invert_batch(MatrixBatch& a, std::vector<BatchLanes>& column) {
     const Index size = a.size();
     for (Index k = 0; k < size; ++k) {
         for (Index i = 0; i < size; ++i) {
             column[i] = a.lower(i, k);
         }
-        Lanes reciprocal;
+        BatchLanes reciprocal;
         for_each_lane([&](Index l) { reciprocal[l] = 1 / column[k][l]; });
         for (Index j = 0; j < size; ++j) {
-            Lanes factor;
+            BatchLanes factor;
             for_each_lane([&](Index l) { factor[l] = column[j][l] * reciprocal[l]; });
             for (Index i = j; i < size; ++i) {
-                Lanes& entry = a(i, j);
+                BatchLanes& entry = a(i, j);
                 for_each_lane([&](Index l) { entry[l] -= column[i][l] * factor[l]; });
             }
         }
         for (Index i = 0; i < size; ++i) {
-            Lanes& entry = a.lower(i, k);
+            BatchLanes& entry = a.lower(i, k);
             for_each_lane([&](Index l) { entry[l] = column[i][l] * reciprocal[l]; });
         }
-        Lanes& pivot = a(k, k);
+        BatchLanes& pivot = a(k, k);
         for_each_lane([&](Index l) { pivot[l] = -reciprocal[l]; });
     }
 }
 
-void rotate_lanes(Lanes& x, Lanes& y, const Lanes& cosine, const Lanes& sine) {
+void rotate_lanes(BatchLanes& x, BatchLanes& y, const BatchLanes& cosine, const BatchLanes& sine) {
     for_each_lane([&](Index l) {
         const double first = x[l];
         const double second = y[l];
@@ -100,9 +100,9 @@ void rotate_lanes(Lanes& x, Lanes& y, const Lanes& cosine, const Lanes& sine) {
 
 /// Zeroes entry (q, p), for p < q, unless it is negligible in every lane. Returns whether it did.
 bool jacobi_rotation(MatrixBatch& a, MatrixBatch& vectors, Index p, Index q) {
-    Lanes& pp = a(p, p);
-    Lanes& qq = a(q, q);
-    Lanes& qp = a(q, p);
+    BatchLanes& pp = a(p, p);
+    BatchLanes& qq = a(q, q);
+    BatchLanes& qp = a(q, p);
     double excess = 0;
 #pragma omp simd reduction(+ : excess)
     for (Index l = 0; l < batch_lanes; ++l) {
@@ -111,8 +111,8 @@ bool jacobi_rotation(MatrixBatch& a, MatrixBatch& vectors, Index p, Index q) {
     if (excess == 0) {
         return false;
     }
-    Lanes cosine;
-    Lanes sine;
+    BatchLanes cosine;
+    BatchLanes sine;
     for_each_lane([&](Index l) {
         // A lane that has converged would go on squaring its entries, down to slow subnormals.
         const double entry = std::abs(qp[l]) > 1e-30 ? qp[l] : 0.0;
@@ -153,13 +153,13 @@ void diagonalise_batch(MatrixBatch& a, MatrixBatch& vectors) {
 }
 
 /// The lower triangle of vectors diag(values) vectors^T.
-void compose_batch(MatrixBatch& vectors, const std::vector<Lanes>& values, MatrixBatch& out) {
+void compose_batch(MatrixBatch& vectors, const std::vector<BatchLanes>& values, MatrixBatch& out) {
     for (Index j = 0; j < out.size(); ++j) {
         for (Index i = j; i < out.size(); ++i) {
-            Lanes sum{};
+            BatchLanes sum{};
             for (Index k = 0; k < out.size(); ++k) {
-                const Lanes& left = vectors(i, k);
-                const Lanes& right = vectors(j, k);
+                const BatchLanes& left = vectors(i, k);
+                const BatchLanes& right = vectors(j, k);
                 for_each_lane([&](Index l) { sum[l] += left[l] * values[k][l] * right[l]; });
             }
             out(i, j) = sum;
@@ -184,7 +184,7 @@ Matrix whitening_of(const Matrix& columns, double floor) {
 
 void invert_each(MatrixRef matrices, Index size) {
     MatrixBatch batch(size);
-    std::vector<Lanes> column(size);
+    std::vector<BatchLanes> column(size);
     for (Index first = 0; first < matrices.cols(); first += batch_lanes) {
         batch.load(matrices, first);
         vectorised([&] { invert_batch(batch, column); });
@@ -200,15 +200,15 @@ NoisyCovariances raise_each_to_identity(const Matrix& matrices, Index size) {
     MatrixBatch batch(size);
     MatrixBatch inverses(size);
     MatrixBatch vectors(size);
-    std::vector<Lanes> values(size);
-    std::vector<Lanes> reciprocals(size);
+    std::vector<BatchLanes> values(size);
+    std::vector<BatchLanes> reciprocals(size);
     for (Index first = 0; first < count; first += batch_lanes) {
         batch.load(matrices, first);
-        Lanes log_determinant{};
+        BatchLanes log_determinant{};
         vectorised([&] {
             diagonalise_batch(batch, vectors);
             for (Index k = 0; k < size; ++k) {
-                const Lanes& diagonal = batch(k, k);
+                const BatchLanes& diagonal = batch(k, k);
                 for_each_lane([&](Index l) {
                     values[k][l] = diagonal[l] > 1 ? diagonal[l] : 1.0;
                     reciprocals[k][l] = 1 / values[k][l];
