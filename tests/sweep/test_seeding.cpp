@@ -14,17 +14,25 @@ struct Drawn {
 };
 
 Drawn drawn_with(std::vector<Setting> settings) {
-    settings.insert(settings.begin(), {{"snr", "2"}, {"n", "16"}, {"prior", "two-point:0.3"}});
+    settings.insert(settings.begin(),
+                    {{"snr", "2"}, {"n", "16"}, {"prior", "sparse-rademacher:0.3"}});
     std::vector<std::string> warnings;
     const Job job = job_from_settings(settings, warnings, [](auto&, auto&) {
         return std::vector{0.0, 1.0, 4.0};
     });
-    const auto draw = [&](const auto& model) {
+    const auto draw = [&](const auto& either) {
         return Drawn{
-            trial_stream(model, job.sizes[0], job.plan.sampling.seed, 0)(),
-            draw_instance(model, job.sizes[0], job.plan.sampling, 0).observation->matrix()};
+            trial_stream(either, job.sizes[0], job.plan.sampling.seed, 0)(),
+            draw_instance(either, job.sizes[0], job.plan.sampling, 0).observation->matrix()};
     };
-    return std::visit(draw, Grid(job).model(TaskKind::trial, {}));
+    const AnyModel model = Grid(job).model(TaskKind::trial, {});
+    Drawn drawn = std::visit(draw, model);
+    if (!job.plan.spikes.empty()) {
+        const SeveralSpikes spikes = several_spikes(std::get<SpikedModel>(model), job.plan);
+        drawn.matrix = written_out(
+            draw_instance(spikes, job.sizes[0], job.plan.sampling, 0, 2).observation.matrix());
+    }
+    return drawn;
 }
 
 TEST_CASE("Each job key changes a seed's instance as its row declares") {
@@ -50,6 +58,10 @@ TEST_CASE("Each job key changes a seed's instance as its row declares") {
                                                      {"walltime", "1h"},
                                                      {"column-prior", "gaussian"},
                                                      {"assumed-column-prior", "gaussian"},
+                                                     {"spikes", "1, 0.5"},
+                                                     {"assumed-snr", "0.8"},
+                                                     {"tolerance", "0.001"},
+                                                     {"precision", "single"},
                                                      {"smoothing", "0.5"}};
     for (const JobKey& key : job_keys()) {
         if (key.name.starts_with("data-")) {
