@@ -253,7 +253,9 @@ AppliedFunction RitzSpectrum::apply(Index leading, const BulkFunction& function,
     result.sum.reshaped() += product(values, stand_ins_.weights);
     const Matrix on_lowest =
         function.on_bulk(known_ - leading + values.cols(), lowest_.values.size());
-    result.sum.reshaped() += on_lowest.rowwise().sum();
+    if (on_lowest.cols() > 0) {
+        result.sum.reshaped() += on_lowest.rowwise().sum();
+    }
     if (blocks.row.size() + blocks.column.size() == 0) {
         return result;
     }

@@ -19,8 +19,10 @@ TEST_CASE("panel products equal general ones at every tile shape, and stay insid
             add_panel_products(products, columns, block);
             CHECK((products - weights - columns.transpose().lazyProduct(block)).norm() < 1e-12);
 
-            const Eigen::MatrixXf floats = columns.cast<float>();
-            const Matrix rounded = floats.cast<double>();
+            const Eigen::MatrixXf tall_floats = tall.cast<float>();
+            const Matrix tall_rounded = tall_floats.cast<double>();
+            const auto floats = tall_floats.block(1, 1, rows, depth);
+            const auto rounded = tall_rounded.block(1, 1, rows, depth);
             Matrix gram = -rounded.transpose().lazyProduct(rounded);
             Matrix rough = gram;
             add_panel_products<float>(gram, floats, floats);
