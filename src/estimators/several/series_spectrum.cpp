@@ -11,7 +11,7 @@
 #include "numerics/vectors/columns.hpp"
 #include "numerics/vectors/kernels.hpp"
 #include "numerics/vectors/panel.hpp"
-#include "numerics/vectors/slabs.hpp"
+#include "numerics/vectors/slab_sum.hpp"
 
 namespace structpca {
 namespace {
@@ -117,7 +117,7 @@ Matrix SeriesSpectrum::sum_series(const Matrix& block,
         // The next term replaces `other`, and is measured while its piece is in the cache.
         const double factor = (t == 0 ? 1 : 2) / interval_.radius;
         on_factors *= factor;
-        Matrix parts = Matrix::Zero(on_factors.rows(), width * slab_count(sum.rows()));
+        SlabSum measured(sum.rows(), on_factors.rows(), width);
         for_each_piece_of_rows(sum.rows(), [&](Index slab, Index begin, Index count) {
             add_panel_combination(sum.middleRows(begin, count), current.middleRows(begin, count),
                                   coefficients[t]);
@@ -132,11 +132,9 @@ Matrix SeriesSpectrum::sum_series(const Matrix& block,
             }
             const auto factors = matrix.factors.middleRows(begin, count);
             add_panel_combination(other.middleRows(begin, count), factors, on_factors);
-            add_panel_products(parts.middleCols(slab * width, width), factors,
-                               other.middleRows(begin, count));
+            add_panel_products(measured.part(slab), factors, other.middleRows(begin, count));
         });
-        on_factors.reshaped() =
-            parts.reshaped(on_factors.size(), slab_count(sum.rows())).rowwise().sum();
+        on_factors = measured.total();
     }
 }
 

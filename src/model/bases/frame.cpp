@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "numerics/vectors/panel.hpp"
-#include "numerics/vectors/slabs.hpp"
+#include "numerics/vectors/slab_sum.hpp"
 
 namespace structpca {
 namespace {
@@ -135,10 +135,10 @@ template <class Real>
 Matrix Frame<Real>::clean_and_measure(const Round* round) {
     const Index known = size();
     const Index width = round != nullptr ? round->mixing.cols() : columns_.count() - known;
-    const Index slabs = slab_count(rows());
+    const bool shared = slab_count(rows()) > 1;
     const Index total = known + width;
     auto all = columns_.all();
-    Matrix parts = Matrix::Zero(total, width * slabs);
+    SlabSum sum(rows(), total, width);
     MatrixOf<Real> removal;
     MatrixOf<Real> mixing;
     if (round != nullptr) {
@@ -151,21 +151,17 @@ Matrix Frame<Real>::clean_and_measure(const Round* round) {
         auto piece = all.middleRows(begin, count);
         if (round != nullptr) {
             auto block = piece.rightCols(mixing.rows());
-            auto mixed =
-                scratch.block(0, slabs > 1 ? omp_get_thread_num() * width : 0, count, width);
+            auto mixed = scratch.block(0, shared ? omp_get_thread_num() * width : 0, count, width);
             add_panel_combination<Real, Real>(block, piece.leftCols(known), removal);
             mixed.setZero();
             add_panel_combination<Real, Real>(mixed, block, mixing);
             piece.middleCols(known, width) = mixed;
         }
-        add_panel_products<Real, Real>(parts.middleCols(slab * width, width), piece.leftCols(total),
+        add_panel_products<Real, Real>(sum.part(slab), piece.leftCols(total),
                                        piece.middleCols(known, width));
     });
     columns_.resize(total);
-    for (Index slab = 1; slab < slabs; ++slab) {
-        parts.leftCols(width) += parts.middleCols(slab * width, width);
-    }
-    return parts.leftCols(width);
+    return sum.total();
 }
 
 template <class Real>

@@ -1,7 +1,7 @@
 #include "numerics/vectors/kernels.hpp"
 
 #include "numerics/vectors/panel.hpp"
-#include "numerics/vectors/slabs.hpp"
+#include "numerics/vectors/slab_sum.hpp"
 
 namespace structpca {
 
@@ -49,8 +49,7 @@ double squared_distance(const ConstVectorRef& a, const ConstVectorRef& b, double
 }
 
 void set_zero(VectorRef out) {
-    for_each_blas_slab(out.size(),
-                       [&](Slab slab) { out.segment(slab.begin, slab.rows()).setZero(); });
+    share_slabs(out.size(), [&](Slab slab) { out.segment(slab.begin, slab.rows()).setZero(); });
 }
 
 void assign_scaled(VectorRef out, double factor, const ConstVectorRef& a) {
@@ -75,17 +74,13 @@ void assign_sum(VectorRef out, double factor_a, const ConstVectorRef& a, double 
 template <class Stored>
 Matrix inner_products(const ConstMatrixRefOf<Stored>& columns,
                       const ConstMatrixRefOf<Stored>& block) {
-    const Index width = block.cols();
-    Matrix parts = Matrix::Zero(columns.cols(), width * slab_count(block.rows()));
-    for_each_blas_slab(block.rows(), [&](Slab slab) {
-        add_panel_products<Stored>(parts.middleCols(slab.number * width, width),
+    SlabSum sum(block.rows(), columns.cols(), block.cols());
+    share_slabs(block.rows(), [&](Slab slab) {
+        add_panel_products<Stored>(sum.part(slab.number),
                                    columns.middleRows(slab.begin, slab.rows()),
                                    block.middleRows(slab.begin, slab.rows()));
     });
-    for (Index first = width; first < parts.cols(); first += width) {
-        parts.leftCols(width) += parts.middleCols(first, width);
-    }
-    return parts.leftCols(width);
+    return sum.total();
 }
 
 template <class Stored>

@@ -28,9 +28,9 @@ inline std::ptrdiff_t slab_count(std::ptrdiff_t rows) {
     return std::clamp<std::ptrdiff_t>((rows + least_rows - 1) / least_rows, 1, max_slabs);
 }
 
-/// Calls body(slab) for every slab. It must not throw. BLAS calls inside it use one thread each.
+/// Calls body(slab) for every slab. It must not throw.
 template <class Body>
-void for_each_blas_slab(std::ptrdiff_t rows, const Body& body) {
+void share_slabs(std::ptrdiff_t rows, const Body& body) {
     const std::ptrdiff_t count = slab_count(rows);
     // Whole cache lines, so that no two threads write to one.
     const std::ptrdiff_t width = ((rows + count - 1) / count + 15) / 16 * 16;
@@ -55,7 +55,7 @@ void for_each_blas_slab(std::ptrdiff_t rows, const Body& body) {
 template <class Body>
 void for_each_slab(std::ptrdiff_t rows, const Body& body) {
     // In a local copy, the compiler can see that the loops leave the captured values alone.
-    for_each_blas_slab(rows, [&](Slab slab) { vectorised([&] { Body{body}(slab); }); });
+    share_slabs(rows, [&](Slab slab) { vectorised([&] { Body{body}(slab); }); });
 }
 
 /// Rows are taken by pieces that stay in the first cache, for a block of a few columns.
@@ -65,7 +65,7 @@ constexpr std::ptrdiff_t piece_rows = 4096 / sizeof(Real);
 /// Calls body(slab's number, first row, rows) for pieces that cover the rows.
 template <class Real = double, class Body>
 void for_each_piece_of_rows(std::ptrdiff_t rows, const Body& body) {
-    for_each_blas_slab(rows, [&](Slab slab) {
+    share_slabs(rows, [&](Slab slab) {
         for (std::ptrdiff_t begin = slab.begin; begin < slab.end; begin += piece_rows<Real>) {
             body(slab.number, begin, std::min(piece_rows<Real>, slab.end - begin));
         }
