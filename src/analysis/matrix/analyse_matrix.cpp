@@ -1,35 +1,15 @@
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
-#include <algorithm>
-#include <cmath>
 #include <limits>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 
-#include "analysis/matrix/model_choice.hpp"
-#include "analysis/matrix/routes.hpp"
+#include "analysis/matrix/doubts.hpp"
+#include "analysis/matrix/options.hpp"
 #include "analysis/matrix/symmetric_input.hpp"
 #include "analysis/matrix/tuning.hpp"
 #include "estimators/blind/blind_oamp.hpp"
-#include "structpca/estimators/potential_fit.hpp"
 
 namespace structpca {
 namespace {
-
-const std::string& model_name(MatrixModel model) {
-    return matrix_model_names().at(static_cast<std::size_t>(model));
-}
-
-/// The option that rules this model out; empty if none does.
-std::string option_against(MatrixModel model, const MatrixOptions& options) {
-    if (model != MatrixModel::additive && (options.noise || options.learned_degree)) {
-        return "a potential";
-    }
-    const bool has_bottom = model == MatrixModel::additive || model == MatrixModel::graph;
-    return options.bottom && !has_bottom ? "a spike at the bottom" : "";
-}
 
 /// The model that the user or the file names.
 std::optional<ModelChoice> named_model(const MatrixInput& input, const MatrixOptions& options) {
@@ -92,27 +72,6 @@ std::string reason_for_additive(const CovarianceShape& shape, const Vector& diag
                : "";
 }
 
-/// The options made additive a matrix that looks like something else.
-void doubt_additive_prediction(const ModelChoice& likely, const Vector& eigenvalues,
-                               const CovarianceShape& shape, MatrixFindings& findings) {
-    if (findings.spikes == 0) {
-        return;
-    }
-    if (likely.model == MatrixModel::covariance && !findings.bottom && shape.definite &&
-        shape.rank >= matrix_tuning::fewest_samples) {
-        const double cautious = covariance_pca_mse(eigenvalues, shape);
-        findings.predicted_mses[0] = std::max(findings.predicted_mses[0], cautious);
-        findings.pca_predicted_mses[0] = std::max(findings.pca_predicted_mses[0], cautious);
-        add_doubt(findings, MatrixCaveat::may_be_additive,
-                  "the matrix could be a sample covariance, so the predicted error is PCA's under "
-                  "that model");
-    } else {
-        withhold_prediction(fmt::format("the matrix suits the {} model, as {}",
-                                        model_name(likely.model), likely.reason),
-                            findings, MatrixCaveat::may_be_additive);
-    }
-}
-
 /// The positive entries.
 SparseRows sparse_form(const Matrix& values) {
     const Index entries = (values.array() > 0).count();
@@ -129,40 +88,6 @@ SparseRows sparse_form(const Matrix& values) {
     }
     adjacency.finalize();
     return adjacency;
-}
-
-/// Names one of the rows that are analysed.
-using RowNamer = std::function<std::string(Index)>;
-
-/// The first few rows on which a vector is large.
-std::string name_large_rows(const Vector& vector, const RowNamer& name) {
-    constexpr Index most = 5;
-    const Index count = std::max<Index>(std::lround(large_entries(vector)), 1);
-    Vector sizes = vector.cwiseAbs();
-    const double least = sizes.maxCoeff() / 4;
-    std::vector<std::string> names;
-    for (Index row = 0;
-         std::ssize(names) < std::min(count, most) && sizes.maxCoeff(&row) > least;) {
-        names.push_back(name(row));
-        sizes[row] = 0;
-    }
-    return fmt::format("row{} {}{}", names.size() > 1 ? "s" : "", fmt::join(names, ", "),
-                       std::ssize(names) == most && count > most ? " and others" : "");
-}
-
-/// Faulty entries give negative eigenvalues too, which make a matrix of any model look additive.
-void doubt_lowest_eigenvector(MatrixSpectrum& matrix, const RowNamer& name,
-                              MatrixFindings& findings) {
-    const Vector lowest = matrix.low_outlier();
-    const Index n = lowest.size();
-    if (n > 0 && (sits_on_few_rows(lowest) ||
-                  large_entries(lowest) < matrix_tuning::faulty_share * static_cast<double>(n))) {
-        add_doubt(findings, MatrixCaveat::few_rows,
-                  "the outlier at the other end of the spectrum sits on a handful of rows; "
-                  "check {} for faulty entries",
-                  name_large_rows(lowest, name));
-        withhold_prediction("a few entries outweigh the noise", findings);
-    }
 }
 
 void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const RowNamer& name,
@@ -233,34 +158,6 @@ void analyse_dense(Matrix values, const std::optional<ModelChoice>& named, const
     doubt_lowest_eigenvector(*matrix, name, findings);
 }
 
-/// The doubts that hold in every model.
-void add_general_doubts(Index rows, const RowNamer& name, MatrixFindings& findings) {
-    if (findings.spikes == 0) {
-        return;
-    }
-    if (rows < matrix_tuning::fewest_rows) {
-        withhold_prediction(fmt::format("{} rows are too few: predictions hold from about {}", rows,
-                                        matrix_tuning::fewest_rows),
-                            findings);
-    }
-    for (Index spike = 0; spike < findings.spikes; ++spike) {
-        if (sits_on_few_rows(findings.pcas.col(spike))) {
-            withhold_spike(spike, findings);
-            add_doubt(
-                findings, MatrixCaveat::few_rows,
-                "spike {} sits on a handful of rows, so it is PCA's, with no predicted error; "
-                "check {} for faulty entries or duplicates",
-                spike + 1, name_large_rows(findings.pcas.col(spike), name));
-        }
-    }
-    if (std::pow(findings.pcas.col(0).mean(), 2) > 0.9 * findings.estimate.spectrum.overlap) {
-        add_doubt(
-            findings, MatrixCaveat::constant_spike,
-            "the spike is nearly constant, so it may only be the mean of the entries; to look "
-            "beyond it, subtract the row and column means");
-    }
-}
-
 /// Puts the rows back in the input's order, and makes the first spike the one of the scalar
 /// findings.
 void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings& findings) {
@@ -298,13 +195,6 @@ void finish_findings(Index size, const std::vector<Index>& rows, MatrixFindings&
     findings.noise_mean = (findings.bottom ? -1 : 1) * first.spectrum.noise_mean;
 }
 
-void require_range(const char* name, double value, double least, double most) {
-    if (!(value >= least && value <= most)) {
-        throw std::invalid_argument(
-            fmt::format("{} {} is outside [{}, {}]", name, value, least, most));
-    }
-}
-
 /// The options, with `on_progress` listening to `progress` and `reserve`.
 MatrixOptions serving_on_progress(const MatrixOptions& given, Index rows, int& steps) {
     using enum MatrixProgress::Stage;
@@ -329,68 +219,6 @@ MatrixOptions serving_on_progress(const MatrixOptions& given, Index rows, int& s
 }
 
 }  // namespace
-
-const std::vector<std::string>& matrix_model_names() {
-    static const std::vector<std::string> names{"additive", "covariance", "distance", "graph"};
-    return names;
-}
-
-std::optional<MatrixModel> parse_matrix_model(std::string_view name) {
-    const std::vector<std::string>& names = matrix_model_names();
-    if (const auto found = std::find(names.begin(), names.end(), name); found != names.end()) {
-        return static_cast<MatrixModel>(found - names.begin());
-    }
-    if (name != "auto") {
-        throw std::invalid_argument(
-            fmt::format("the model '{}' is none of auto, {}", name, fmt::join(names, ", ")));
-    }
-    return std::nullopt;
-}
-
-void check_options(const MatrixOptions& options) {
-    if (options.noise && options.learned_degree) {
-        throw Refusal(MatrixCaveat::two_potentials,
-                      "a given and a learned potential exclude each other");
-    }
-    const MethodInfo& method = method_info(options.method);
-    const bool needs_law = method.engine == Engine::amp || method.engine == Engine::oamp;
-    if (needs_law && !options.noise && !options.learned_degree) {
-        throw Refusal(MatrixCaveat::no_potential,
-                      fmt::format("the estimator {} needs the noise's potential", method.name));
-    }
-    if (options.bottom && options.noise && !options.noise->degree()) {
-        throw Refusal(
-            MatrixCaveat::no_polynomial,
-            fmt::format("a spike at the bottom needs a polynomial potential, and {} is none",
-                        options.noise->label()));
-    }
-    require_range("level", options.level, 0, 1);
-    require_range("iterations", options.iterations.value_or(1), 1, 100);
-    require_range("the learned degree", options.learned_degree.value_or(1), 1,
-                  highest_learned_degree + 1);
-    require_range("rank", static_cast<double>(options.rank.value_or(1)), 1, most_spikes);
-    require_range("samples", static_cast<double>(options.samples.value_or(2)), 2, 1e15);
-    if (options.rank.value_or(1) > 1 && is_for_one_spike(options)) {
-        throw Refusal(MatrixCaveat::laws_of_one_spike, "a prior and a potential are for one spike");
-    }
-    if (const std::string need = option_needing_exact(options);
-        options.solver == Solver::krylov && !need.empty()) {
-        throw std::invalid_argument(need +
-                                    " needs every eigenvalue, which only the exact solver finds");
-    }
-    if (options.model) {
-        if (const std::string against = option_against(*options.model, options); !against.empty()) {
-            throw std::invalid_argument(fmt::format("{} does not apply to the {} model", against,
-                                                    model_name(*options.model)));
-        }
-    }
-    if (options.samples &&
-        (options.model == MatrixModel::additive || options.model == MatrixModel::graph ||
-         !option_against(MatrixModel::covariance, options).empty())) {
-        throw std::invalid_argument(
-            "samples are for the covariance and distance models, which the other options rule out");
-    }
-}
 
 MatrixFindings analyse_matrix(MatrixInput&& input, const MatrixOptions& options) {
     check_options(options);
