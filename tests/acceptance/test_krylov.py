@@ -1,4 +1,4 @@
-"""The Krylov route against the exact one, as docs/guides/large-tables.md states it."""
+"""The Krylov route against the exact one, as docs/validation.md states it."""
 
 import csv
 import itertools

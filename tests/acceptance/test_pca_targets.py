@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 from support import ROOT, execute
-from table_data import (centre_misses, distance, group_factors, hapmap, noise, pca, planted,
-                        project, real_table, signal_shares, thinnings)
+from table_data import (centre_misses, distance, fashion_images, group_factors, hapmap, noise, pca,
+                        planted, project, real_table, signal_shares, thinnings)
 
 TARGETS = list(csv.DictReader((ROOT / "tests/reference/table_targets.csv").read_text().split()))
 NOISES = ["white", "ar", "poisson", "uneven"]
@@ -27,6 +27,21 @@ def test_real_tables_reach_their_targets(row, data_folder):
     print(f"\n{row}: PCA {plain:.3f}, structpca {ours:.3f}; {equalised:.0%} equalised")
     assert plain == pytest.approx(float(row["pca"]), abs=0.001)
     assert ours <= float(row["method"]) + 0.01
+
+
+def test_clean_images_lose_little():
+    images = fashion_images(2000)
+    images -= images.mean(axis=0)
+    figures = []
+    for offset in range(3):
+        given = np.arange(784) % 3 == offset
+        fit = pca(images[:, given])
+        reference = np.linalg.svd(images[:, ~given], full_matrices=False)[0][:, :fit.rank]
+        figures.append([fit.rank, distance(fit.pca_scores, reference),
+                        distance(fit.scores, reference)])
+    rank, plain, ours = np.mean(figures, axis=0)
+    print(f"\nimages, at a mean chosen rank of {rank:.0f}: PCA {plain:.4f}, structpca {ours:.4f}")
+    assert ours <= plain + 0.01
 
 
 @pytest.mark.skipif(not shutil.which("plink1.9"), reason="PLINK 1.9 is not installed")

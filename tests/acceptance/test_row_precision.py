@@ -1,20 +1,17 @@
 """Missing values, counts and single rows, at full size. With -s, each test prints its figures."""
 
 import csv
-import gzip
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
 from sklearn.neighbors import NearestNeighbors
 from support import ROOT
-from table_data import (HOLES, aligned_truth, distance, group_factors, hapmap, noise, pca, planted,
-                        project, real_table, thinnings, with_holes)
+from table_data import (HOLES, aligned_truth, distance, fashion_images, group_factors, hapmap,
+                        noise, pca, planted, project, real_table, thinnings, with_holes)
 
 TARGETS = list(csv.DictReader((ROOT / "tests/reference/holes_targets.csv").read_text().split()))
-IMAGES = Path("/usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz")
 
 
 @pytest.mark.parametrize("row", TARGETS, ids=lambda row: "{table}-{holes}".format(**row))
@@ -30,10 +27,8 @@ def test_real_tables_with_holes_reach_their_targets(row, data_folder):
     assert ours <= float(row["method"]) + 0.015
 
 
-@pytest.mark.skipif(not IMAGES.exists(), reason="Fashion-MNIST is not installed")
 def test_images_in_two_panels_keep_their_components():
-    images = np.frombuffer(gzip.decompress(IMAGES.read_bytes()), np.uint8, offset=16)
-    images = images.reshape(-1, 784)[:1000].astype(float)
+    images = fashion_images(1000)
     whole = pca(images, "--rank", 10)
     fit = pca(with_holes(images, "panels", np.random.default_rng(0)), "--rank", 10)
     print(f"\nfrom the complete table's: {distance(fit.scores, whole.scores):.3f}; "

@@ -1,9 +1,11 @@
 """Tables for the tests of `structpca pca`: planted ones, real ones, and how results are scored."""
 
+import gzip
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 import scipy.io
 import scipy.sparse.linalg
 from support import structpca
@@ -106,6 +108,14 @@ def real_table(folder, name):
     table = np.nan_to_num(table - np.nanmean(table, axis=0))
     spread = table.std(axis=0)
     return table[:, spread > 0] / spread[spread > 0]
+
+
+def fashion_images(count):
+    file = Path("/usr/share/datasets/fashion-mnist/t10k-images-idx3-ubyte.gz")
+    if not file.exists():
+        pytest.skip("Fashion-MNIST is not installed")
+    pixels = np.frombuffer(gzip.decompress(file.read_bytes()), np.uint8, offset=16)
+    return pixels.reshape(-1, 784)[:count].astype(float)
 
 
 def thinnings(table, stride, rank):

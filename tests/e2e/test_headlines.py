@@ -1,7 +1,12 @@
 """The README's claims of accuracy, each at its own bound."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
-from support import ROOT
+import pytest
+from cohort import error, write_cohort
+from support import ROOT, execute
 from sweeps import sweep
 from table_data import distance, pca, real_table, thinnings
 
@@ -15,6 +20,19 @@ def test_the_error_on_hapmap_is_under_a_third_of_pcas(data_folder):
     ours, plain = np.mean([[distance(fit.scores, reference), distance(fit.pca_scores, reference)]
                            for fit, reference in fits], axis=0)
     assert ours < plain / 3
+
+
+@pytest.mark.skipif(not shutil.which("plink2"), reason="PLINK 2 is not installed")
+def test_the_error_on_a_cohort_is_under_a_fifth_of_plinks():
+    """The cohort's populations differ less as it grows, so that every size is as hard."""
+    assert "under a fifth of PLINK" in README
+    write_cohort("cohort", 5000)
+    ours = error(pca(Path("cohort.bed"), "--rank", 10).scores)
+    execute(["plink2", "--bfile", "cohort", "--pca", 10, "approx", "--threads", 1, "--seed", 1,
+             "--memory", 1000])
+    theirs = error(np.loadtxt("plink2.eigenvec", usecols=range(2, 10)))
+    print(f"ours {ours:.3f}, PLINK 2 {theirs:.3f}")
+    assert ours < theirs / 5
 
 
 def test_oamp_reaches_the_mmse_from_the_top_eigenvector_where_bamp_collapses():
