@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(structpca VERSION 1.1.0 LANGUAGES C CXX
+project(structpca VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Bayes-optimal PCA in rotationally invariant noise")
 
 option(STRUCTPCA_CORE_ONLY "Build structpca::core alone, without MPI or HDF5" OFF)

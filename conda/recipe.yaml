@@ -1,7 +1,7 @@
 # The Python package. Build it with: rattler-build build --recipe conda/recipe.yaml
 package:
   name: structpca
-  version: 1.1.0
+  version: 1.2.0
 
 source:
   path: ..

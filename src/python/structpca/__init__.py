@@ -15,7 +15,7 @@ from .tables import summary
 if TYPE_CHECKING:
     from .compute.table import PCA as PCA  # noqa: F401
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # PCA is left out, so that `import *` does not need scikit-learn.
 __all__ = ["Estimate", "InputError", "Instance", "Problem", "ResultWarning", "SphericalIntegral",
