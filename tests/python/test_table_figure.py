@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from figure_parts import assert_on_page, caption, legend
 from support import ROOT, python_module
-from table_data import pca, project
+from table_data import group_factors, pca, planted, project, with_holes
 
 import structpca
 from structpca.figures.groups import read_groups
@@ -32,6 +32,16 @@ def test_scores_are_drawn_beside_pcas_by_group():
     assert heights == pytest.approx(2 * placed.unshrunk_sd[:, 1])
     panel = structpca.plot("fit.h5", scores="unshrunk").axes[1]
     assert np.array_equal(panel.lines[0].get_xydata(), fit.unshrunk_scores[:, :2])
+
+
+@pytest.mark.parametrize("noise, holes", [("white", False), ("uneven", False), ("white", True)])
+def test_a_gain_on_weighed_values_is_called_so(noise, holes):
+    rng = np.random.default_rng(0)
+    table = planted(group_factors(200, 2, rng), 400, [3, 2.5], rng, noise)
+    fit = pca(with_holes(table, "uneven", rng) if holes else table)
+    for text in fit.stdout, " ".join(caption(structpca.plot("fit.h5")).split()):
+        assert "held-out columns" in text
+        assert ("weighed by their precision" in text) == (noise == "uneven" or holes)
 
 
 @pytest.mark.parametrize("shape, options, panels, words", [

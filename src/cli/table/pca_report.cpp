@@ -49,12 +49,15 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
 }
 
 std::string gain_text(const TablePca& findings) {
-    if (findings.iterations == 0 && (findings.row_gain.array() == 1).all()) {
+    const bool even_rows = (findings.row_gain.array() == 1).all();
+    if (findings.iterations == 0 && even_rows) {
         return "none: the scores are PCA's";
     }
+    // Of the unweighted values, PCA may explain more.
     return fmt::format(
-        "{:.3g}% more than PCA explains of held-out columns (standard error {:.2g}%){}",
+        "{:.3g}% more than PCA explains of held-out columns (standard error {:.2g}%){}{}",
         100 * findings.held_out_gain, 100 * findings.held_out_gain_error,
+        even_rows && !findings.equalised ? "" : ", with values weighed by their precision",
         has_caveat(findings, TableCaveat::no_gain) ? ": no certain gain" : "");
 }
 

@@ -46,10 +46,12 @@ def overview(request: Request) -> Figure:
         _draw_reliability(sheet.panels[-1], data)
     facts = data.attrs
     sheet.caption.append(f"{data.sizes['row']} rows, {data.sizes['column']} columns.")
-    if facts["iterations"] or facts["equalised"]:
+    weighed = facts["equalised"] or ("row_gain" in data and (data["row_gain"] != 1).any())
+    if facts["iterations"] or weighed:
         sheet.caption.append(
             f"Of held-out columns, the scores explain {100 * facts['held_out_gain']:.2g}% more "
-            f"than PCA's (standard error {100 * facts['held_out_gain_error']:.2g}%).")
+            f"than PCA's (standard error {100 * facts['held_out_gain_error']:.2g}%)"
+            + (", with values weighed by their precision." if weighed else "."))
     return _finish(sheet, data)
 
 
