@@ -89,7 +89,9 @@ def released_program(build):
         return None
     source.mkdir(exist_ok=True)
     subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
-    output_of(["cmake", "-S", source, "-B", source / "build", "-DCMAKE_UNITY_BUILD=ON"])
+    if subprocess.run(["cmake", "-S", source, "-B", source / "build", "-DCMAKE_UNITY_BUILD=ON"],
+                      stdout=subprocess.DEVNULL).returncode != 0:
+        return None
     output_of(["cmake", "--build", source / "build", "--target", "structpca", "--parallel", 2])
     return source / "build" / "structpca"
 
@@ -106,7 +108,8 @@ def further_trial(program, n, trials, *flags):
 def against_release(build, sizes, repeats):
     released = released_program(build)
     if released is None:
-        print(f"not compared with release 1.1: this copy lacks commit {RELEASE}")
+        print(f"not compared with release 1.1, which needs commit {RELEASE}, librandom123-dev and "
+              "libspectra-dev")
         return
     for n, trials in sizes:
         rounds = np.array([[further_trial(released, n, trials),
