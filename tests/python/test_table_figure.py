@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from figure_parts import assert_on_page, caption, legend
 from support import ROOT, python_module
-from table_data import group_factors, pca, planted, project, with_holes
+from table_data import group_factors, noise, pca, planted, project, with_holes
 
 import structpca
 from structpca.figures.groups import read_groups
@@ -34,14 +34,27 @@ def test_scores_are_drawn_beside_pcas_by_group():
     assert np.array_equal(panel.lines[0].get_xydata(), fit.unshrunk_scores[:, :2])
 
 
-@pytest.mark.parametrize("noise, holes", [("white", False), ("uneven", False), ("white", True)])
-def test_a_gain_on_weighed_values_is_called_so(noise, holes):
+@pytest.mark.parametrize("kind, holes", [("white", False), ("uneven", False), ("white", True)])
+def test_a_gain_on_weighed_values_is_called_so(kind, holes):
     rng = np.random.default_rng(0)
-    table = planted(group_factors(200, 2, rng), 400, [3, 2.5], rng, noise)
+    table = planted(group_factors(200, 2, rng), 400, [3, 2.5], rng, kind)
     fit = pca(with_holes(table, "uneven", rng) if holes else table)
     for text in fit.stdout, " ".join(caption(structpca.plot("fit.h5")).split()):
         assert "held-out columns" in text
-        assert ("weighed by their precision" in text) == (noise == "uneven" or holes)
+        assert ("weighed by their precision" in text) == (kind == "uneven" or holes)
+
+
+def test_placed_rows_are_not_taken_for_weighed_ones():
+    Path("some.txt").write_text("".join(f"p{i}\n" for i in range(1, 161)))
+    fit = pca(EXAMPLES / "people.csv", "--fit-on", "some.txt")
+    for text in fit.stdout, " ".join(caption(structpca.plot("fit.h5")).split()):
+        assert "held-out columns" in text and "weighed" not in text
+
+
+def test_a_fit_without_components_states_no_gain():
+    rng = np.random.default_rng(0)
+    assert pca(with_holes(noise("white", 200, 400, rng), "uneven", rng)).rank == 0
+    assert "held-out" not in caption(structpca.plot("fit.h5"))
 
 
 @pytest.mark.parametrize("shape, options, panels, words", [

@@ -49,7 +49,9 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
 }
 
 std::string gain_text(const TablePca& findings) {
-    const bool even_rows = (findings.row_gain.array() == 1).all();
+    // The rows that --fit-on only places have a gain of NaN.
+    const auto gains = findings.row_gain.array();
+    const bool even_rows = (gains == 1 || gains.isNaN()).all();
     if (findings.iterations == 0 && even_rows) {
         return "none: the scores are PCA's";
     }

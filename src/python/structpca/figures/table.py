@@ -46,8 +46,9 @@ def overview(request: Request) -> Figure:
         _draw_reliability(sheet.panels[-1], data)
     facts = data.attrs
     sheet.caption.append(f"{data.sizes['row']} rows, {data.sizes['column']} columns.")
-    weighed = facts["equalised"] or ("row_gain" in data and (data["row_gain"] != 1).any())
-    if facts["iterations"] or weighed:
+    # Fits of release 1.1 have no gains, and rows that were only placed have NaN.
+    weighed = facts["equalised"] or ("row_gain" in data and (data["row_gain"].fillna(1) != 1).any())
+    if facts["rank"] and (facts["iterations"] or weighed):
         sheet.caption.append(
             f"Of held-out columns, the scores explain {100 * facts['held_out_gain']:.2g}% more "
             f"than PCA's (standard error {100 * facts['held_out_gain_error']:.2g}%)"
