@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/table/warnings/caveats.hpp"
 #include "cli/reading.hpp"
 #include "support/text.hpp"
 #include "support/wording.hpp"
@@ -49,9 +50,7 @@ std::string rank_text(const TablePcaOptions& options, const TablePca& findings) 
 }
 
 std::string gain_text(const TablePca& findings) {
-    // The rows that --fit-on only places have a gain of NaN.
-    const auto gains = findings.row_gain.array();
-    const bool even_rows = (gains == 1 || gains.isNaN()).all();
+    const bool even_rows = rows_count_alike(findings);
     if (findings.iterations == 0 && even_rows) {
         return "none: the scores are PCA's";
     }

@@ -232,7 +232,7 @@ void warn_of_scales(const StandardTable& standard, TablePca& result) {
 }
 
 void warn_of_gain(TablePca& result) {
-    if (result.iterations == 0 && (result.row_gain.array() == 1).all()) {
+    if (result.iterations == 0 && rows_count_alike(result)) {
         add_warning(result, TableCaveat::no_gain,
                     "Nothing is gained over PCA on held-out columns, so the scores are PCA's.");
     } else if (result.held_out_gain < 2 * result.held_out_gain_error) {
@@ -243,6 +243,10 @@ void warn_of_gain(TablePca& result) {
 }
 
 }  // namespace
+
+bool rows_count_alike(const TablePca& result) {
+    return (result.row_gain.array() == 1 || result.row_gain.array().isNaN()).all();
+}
 
 std::optional<Warning> warning_of_logarithms(const TableOperator& counts) {
     const auto found = [&](Entries entries) {

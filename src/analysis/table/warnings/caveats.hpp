@@ -20,6 +20,9 @@ void warn_of_input(const StandardTable& standard, const TablePcaOptions& options
 /// Adds the warnings on a finished result.
 void warn_of_findings(const StandardTable& standard, const NoiseFindings& noise, TablePca& result);
 
+/// Whether every fitted row counted alike. A row that was only placed has a gain of NaN.
+bool rows_count_alike(const TablePca& result);
+
 /// If a table that is taken for counts looks like their logarithms.
 std::optional<Warning> warning_of_logarithms(const TableOperator& counts);
 
