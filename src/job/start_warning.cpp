@@ -10,7 +10,7 @@
 
 namespace structpca {
 
-std::string spectral_start_warning(const Job& job) {
+std::string spectral_start_warning(const Job& job, std::string_view remedy) {
     if (job.rectangular() || job.plan.schedule.informed || job.sizes.empty() ||
         std::ranges::count(job.plan.estimators, Method::oamp) == 0) {
         return "";
@@ -38,9 +38,8 @@ std::string spectral_start_warning(const Job& job) {
     }
     return fmt::format(
         "at n = {}, oamp's spectral start cannot be relied on to reach its prediction{}, and may "
-        "do worse than a guess. {}. Raise n or the snr, or give side information with --start "
-        "informed:0.2",
-        n, points > 1 ? fmt::format(" at {} of the job's points", points) : "", first);
+        "do worse than a guess. {}. Raise n or the snr, or give side information with {}",
+        n, points > 1 ? fmt::format(" at {} of the job's points", points) : "", first, remedy);
 }
 
 }  // namespace structpca

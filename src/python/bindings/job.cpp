@@ -5,6 +5,7 @@
 
 #include "job/job_keys.hpp"
 #include "job/noise_tables.hpp"
+#include "job/start_warning.hpp"
 #include "python/bindings/calls.hpp"
 #include "support/input_error.hpp"
 #include "sweep/tasks/workload.hpp"
@@ -40,6 +41,12 @@ KeywordJob job_of_keywords(const std::string& call, const Keywords& keywords,
             return spectra.contains(name) ? spectra.at(name) : read_spectrum(name, notes);
         });
     return result;
+}
+
+std::vector<std::string> start_warnings(const KeywordJob& given) {
+    const Computing computing(1);
+    const std::string warning = spectral_start_warning(given.job, "start='informed:0.2'");
+    return warning.empty() ? std::vector<std::string>{} : std::vector{warning};
 }
 
 /// Appends (name, axes, values) for each dataset of this kind of task.
@@ -98,6 +105,7 @@ void bind_job(py::module_& module) {
     py::class_<KeywordJob>(module, "Job")
         .def(py::init(&job_of_keywords))
         .def_readonly("warnings", &KeywordJob::warnings)
+        .def("start_warnings", start_warnings)
         .def("text", [](const KeywordJob& given) { return job_text(given.job); })
         .def("spectra", [](const KeywordJob& given) { return given.job.spectra; })
         .def("theory", theory_of);

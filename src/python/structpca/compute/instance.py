@@ -111,9 +111,10 @@ class Instance:
         for word in keys:
             if core.key_draws(word):
                 raise InputError(f"run(): {word} would change the instance; give it to sample()")
-        job = self._keywords.changed({**keys, "estimator": estimator}).job("run()")
-        if keys:
-            warn_of(job.warnings)
+        # A basis from data may have set n.
+        known = {"estimator": estimator, "n": len(self.signal)}
+        job = self._keywords.changed({**keys, **known}).job("run()")
+        warn_of((job.warnings if keys else []) + job.start_warnings())
         result = self._trial.run(job)
         result["status"] = STATUS_NAMES[result["status"]]
         if result["status"] in STATUS_NAMES[2:]:

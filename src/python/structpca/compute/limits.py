@@ -21,7 +21,7 @@ def theory(snr: npt.ArrayLike | str, **keys: Any) -> xr.Dataset:
         structpca.theory(snr=[2, 3], noise="sestic", prior="sparse-rademacher:0.3")["mmse"]
     """
     job = Keywords().changed({"snr": snr, **keys}).job("theory()")
-    warn_of(job.warnings)
+    warn_of(job.warnings + job.start_warnings())
     data = dataset_of(*job.theory(), {"kind": "theory", "job": job.text()})
     return SweepDataset(data.data_vars, data.coords, data.attrs)
 
