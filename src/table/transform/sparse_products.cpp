@@ -1,12 +1,11 @@
 #include <omp.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 #include "numerics/matrix_product.hpp"
+#include "numerics/vectors/pack.hpp"
 #include "numerics/vectors/vectorised.hpp"
 #include "table/transform/products.hpp"
 
@@ -81,47 +80,50 @@ struct SparseLine {
 
 /// For `chunk` vectors of the block, which stay in registers: `own` gathers from `block`, or is
 /// scattered to it.
-template <Index chunk, bool gathers, class Number>
+template <int bytes, Index chunk, bool gathers, class Number>
 void exchange_chunk(const SparseLine<Number>& line, Number* own, Number* block, Index width) {
-    struct Lanes {
-        Number values __attribute__((vector_size(64)));
-    };
-    constexpr Index lanes = TurnedBlock<Number>::lanes;
-    std::array<Lanes, chunk / lanes> held;
-    std::memcpy(held.data(), own, sizeof(held));
-    for (Index n = 0; n < line.count; ++n) {
-        Number* place = block + line.columns[n] * width;
-        const Number value = line.values[n];
-#pragma GCC unroll 4
-        for (Index part = 0; part < chunk / lanes; ++part) {
-            Lanes other;
-            std::memcpy(&other, place + part * lanes, sizeof(other));
+    constexpr Index lanes = bytes / sizeof(Number);
+    constexpr Index parts = chunk / lanes;
+    using Register = Pack<Number, lanes>;
+    typename Register::Lanes held[parts];
+#pragma GCC unroll 16
+    for (Index part = 0; part < parts; ++part) {
+        held[part] = Register::at(own + part * lanes).values;
+    }
+    const auto [columns, values, count] = line;
+    for (Index n = 0; n < count; ++n) {
+        Number* place = block + columns[n] * width;
+        const Number value = values[n];
+#pragma GCC unroll 16
+        for (Index part = 0; part < parts; ++part) {
+            Register& other = Register::at(place + part * lanes);
             if constexpr (gathers) {
-                held[part].values += value * other.values;
+                held[part] += value * other.values;
             } else {
-                other.values += value * held[part].values;
-                std::memcpy(place + part * lanes, &other, sizeof(other));
+                other.values += value * held[part];
             }
         }
     }
-    if constexpr (gathers) {
-        std::memcpy(own, held.data(), sizeof(held));
+#pragma GCC unroll 16
+    for (Index part = 0; part < (gathers ? parts : 0); ++part) {
+        Register::at(own + part * lanes).values = held[part];
     }
 }
 
 template <bool gathers, class Number>
 void exchange(const SparseLine<Number>& line, Number* own, Number* block, Index width) {
     constexpr Index lanes = TurnedBlock<Number>::lanes;
-    vectorised([&] {
+    vectorised_by_lanes([&]<int doubles>(Constant<doubles>) {
+        constexpr int bytes = 8 * doubles;
         Index first = 0;
         for (; first + 4 * lanes <= width; first += 4 * lanes) {
-            exchange_chunk<4 * lanes, gathers>(line, own + first, block + first, width);
+            exchange_chunk<bytes, 4 * lanes, gathers>(line, own + first, block + first, width);
         }
         for (; first + 2 * lanes <= width; first += 2 * lanes) {
-            exchange_chunk<2 * lanes, gathers>(line, own + first, block + first, width);
+            exchange_chunk<bytes, 2 * lanes, gathers>(line, own + first, block + first, width);
         }
         if (first < width) {
-            exchange_chunk<lanes, gathers>(line, own + first, block + first, width);
+            exchange_chunk<bytes, lanes, gathers>(line, own + first, block + first, width);
         }
     });
 }
